@@ -1,0 +1,52 @@
+package nlp
+
+import (
+	"errors"
+	"fmt"
+)
+
+// The causes that errors.Is finds in the errors of this package.
+var (
+	// ErrNotSolved comes with a Result whose Status is not a success.
+	ErrNotSolved = errors.New("not solved")
+
+	ErrLength           = errors.New("wrong length")
+	ErrCrossedBounds    = errors.New("lower bound above upper bound")
+	ErrNotFinite        = errors.New("not a finite number")
+	ErrPattern          = errors.New("index outside the matrix")
+	ErrMissingFunction  = errors.New("missing function")
+	ErrUndefined        = errors.New("undefined at the start")
+	ErrSetting          = errors.New("invalid setting")
+	ErrUnsuitableMethod = errors.New("method does not suit the problem")
+)
+
+// InputError says what is wrong with a Problem or with Settings, and where.
+type InputError struct {
+	// Err matches one of this package's Err values.
+	Err error
+	// Field is the field of Problem or Settings at fault.
+	Field string
+	// Variable and Constraint are the indices concerned, or -1.
+	Variable, Constraint int
+	// Name is the name of that variable or constraint.
+	Name string
+	// Detail gives the offending values.
+	Detail string
+}
+
+func (e *InputError) Error() string {
+	text := "nlp: " + e.Field
+	switch {
+	case e.Constraint >= 0:
+		text += fmt.Sprintf(" of constraint %q", e.Name)
+	case e.Variable >= 0:
+		text += fmt.Sprintf(" of variable %q", e.Name)
+	}
+	text += ": " + e.Err.Error()
+	if e.Detail != "" {
+		text += ": " + e.Detail
+	}
+	return text
+}
+
+func (e *InputError) Unwrap() error { return e.Err }

@@ -1,0 +1,64 @@
+package nlp
+
+import "github.com/trilha-nlp/trilha/internal/sparse"
+
+// Entry is the position of a structural nonzero: a struct with the int fields
+// Row and Col, counted from zero.
+type Entry = sparse.Entry
+
+// Problem describes
+//
+//	minimise f(x)  subject to  ConstraintLower ≤ c(x) ≤ ConstraintUpper,  Lower ≤ x ≤ Upper.
+//
+// Equal bounds make an equality or fix a variable. A bound of magnitude 1e19 or
+// more is absent. The functions are called on the goroutine that calls Solve,
+// never outside Lower and Upper, and must not keep or change x. An error or a
+// non-finite value at a trial point shortens the step.
+type Problem struct {
+	// Start is the first guess. Its length is the number of variables.
+	Start []float64
+	// Lower and Upper bound the variables. Nil means no bounds on that side.
+	Lower, Upper []float64
+	// ConstraintLower and ConstraintUpper bound c(x). Their length is the number
+	// of constraints; one of them may be nil.
+	ConstraintLower, ConstraintUpper []float64
+	// Maximize turns the sense of the objective.
+	Maximize bool
+
+	// Func returns f(x). Nil asks for a feasible point only.
+	Func func(x []float64) (float64, error)
+	// Grad writes every element of ∇f(x). Nil means finite differences.
+	Grad func(grad, x []float64) error
+	// Constraints writes c(x).
+	Constraints func(c, x []float64) error
+	// Jacobian writes ∂cᵢ/∂xⱼ in the order of JacobianPattern. Nil means finite
+	// differences.
+	Jacobian func(values, x []float64) error
+	// JacobianPattern lists the entries that can be nonzero; repeated entries add
+	// up. Nil means dense, row by row.
+	JacobianPattern []Entry
+	// Hessian writes one triangle of weight·∇²f(x) + Σ y[i]·∇²cᵢ(x) in the order
+	// of HessianPattern. Nil means a quasi-Newton approximation.
+	Hessian func(values, x []float64, weight float64, y []float64) error
+	// HessianPattern lists the entries that can be nonzero. (i, j) and (j, i) are
+	// the same entry, and repeated entries add up. Nil means the dense lower
+	// triangle, row by row; an empty non-nil slice means that all is linear.
+	HessianPattern []Entry
+
+	// LinearConstraints marks the constraints that are affine in x. Optional.
+	LinearConstraints []bool
+	// QuadraticObjective promises that ∇²f is constant. Optional.
+	QuadraticObjective bool
+
+	// VariableNames and ConstraintNames appear in results and errors. Optional.
+	VariableNames, ConstraintNames []string
+	// ObjectiveScale, VariableScales and ConstraintScales are positive factors by
+	// which the solver multiplies each quantity. Optional; a zero leaves the
+	// choice to the solver.
+	ObjectiveScale                   float64
+	VariableScales, ConstraintScales []float64
+
+	// Fork returns a copy whose functions have a workspace of their own, so that
+	// parallel solves need not wait for each other. Optional.
+	Fork func() *Problem
+}

@@ -1,0 +1,100 @@
+package nlp
+
+import "time"
+
+// Status says what the returned point is.
+type Status string
+
+// The statuses. Only Optimal and Acceptable are successes.
+const (
+	Optimal           Status = "optimal"            // KKT conditions hold within Tolerance
+	Acceptable        Status = "acceptable"         // KKT conditions hold within AcceptableTolerance
+	Feasible          Status = "feasible"           // constraints hold; optimality was not shown
+	NotFeasible       Status = "not feasible"       // constraints do not hold; a feasible point may exist
+	LocallyInfeasible Status = "locally infeasible" // a stationary point of the violation, which is not zero
+	Unbounded         Status = "unbounded"          // feasible, and the objective improves without limit
+)
+
+// Solved reports whether the KKT conditions were verified.
+func (s Status) Solved() bool { return s == Optimal || s == Acceptable }
+
+// Stop says why the solver stopped.
+type Stop string
+
+// The reasons to stop.
+const (
+	Converged        Stop = "converged" // a verdict was reached
+	NoProgress       Stop = "no progress"
+	IterationLimit   Stop = "iteration limit"
+	TimeLimit        Stop = "time limit" // MaxTime or the context's deadline
+	Cancelled        Stop = "cancelled"
+	CallbackStopped  Stop = "stopped by callback"
+	EvaluationFailed Stop = "evaluation failed"
+)
+
+// Result is the outcome of a solve, in the problem's own units. For both senses
+//
+//	∇f(X) = J(X)ᵀ Duals + BoundDuals,
+//
+// so a dual is the change of the objective per unit of its active bound.
+type Result struct {
+	Status Status
+	Stop   Stop
+	// Method is the one that produced the point.
+	Method Method
+
+	X           []float64
+	Objective   float64
+	Constraints []float64 // c(X)
+	Duals       []float64 // one for each constraint
+	BoundDuals  []float64 // one for each variable
+
+	Residuals Residuals
+	// SecondOrder reports that the Hessian of the Lagrangian was checked, and has
+	// no negative curvature along the active constraints.
+	SecondOrder bool
+	// Violated lists the constraints that do not hold at X, worst first.
+	Violated []Violation
+
+	Counts Counts
+	Times  Times
+}
+
+// Residuals measures the KKT conditions on the unscaled problem, in the largest
+// element. With s = max(1, ‖∇f‖∞, mean|Duals|/100):
+type Residuals struct {
+	// Infeasibility is a constraint's violation over max(1, |its bound|).
+	Infeasibility float64
+	// Stationarity is |∇f − Jᵀ Duals − BoundDuals| / s.
+	Stationarity float64
+	// Complementarity is |dual|/s times the distance to the bound that it presses
+	// on, that distance taken over max(1, |bound|) and capped at 1.
+	Complementarity float64
+}
+
+// Max returns the largest of the three.
+func (r Residuals) Max() float64 { return max(r.Infeasibility, r.Stationarity, r.Complementarity) }
+
+// Violation names a constraint that does not hold.
+type Violation struct {
+	Index  int
+	Name   string
+	Amount float64 // distance from c(X) to its range
+}
+
+// Counts is the work of all attempts together.
+type Counts struct {
+	Iterations int
+	// Evaluations counts the points at which f and c were evaluated.
+	Evaluations int
+	// Gradients counts evaluations of ∇f and the Jacobian together.
+	Gradients      int
+	Hessians       int
+	Factorizations int
+}
+
+// Times says where the wall time went. Evaluation is also part of the phase
+// that asked for it.
+type Times struct {
+	Total, Setup, Restoration, Optimality, Evaluation time.Duration
+}

@@ -1,0 +1,85 @@
+package nlp
+
+import (
+	"time"
+
+	"github.com/rs/zerolog"
+)
+
+// Method names a whole algorithm.
+type Method string
+
+// The methods. One that does not suit a problem gives an error that matches
+// ErrUnsuitableMethod and names one that does.
+const (
+	Auto     Method = "auto"     // chosen from the problem's structure
+	Filter   Method = "filter"   // filter, inexact restoration, central-path trust region
+	Textbook Method = "textbook" // the same with the symmetric box and the narrow neighbourhood
+	Merit    Method = "merit"    // Martínez–Pilotta inexact restoration
+	SQP      Method = "sqp"      // trust-region SQP; equalities only
+	QP       Method = "qp"       // interior point for convex quadratic and linear programs
+	BETRA    Method = "betra"    // active-set trust region; bounds only
+	SPG      Method = "spg"      // spectral projected gradient; bounds only
+)
+
+// Settings tunes a solve. The zero value of each field, and a nil *Settings,
+// mean the default.
+type Settings struct {
+	// Method defaults to Auto.
+	Method Method
+	// Tolerance bounds Residuals.Stationarity and Residuals.Complementarity at an
+	// Optimal point. Positive; default 1e-8.
+	Tolerance float64
+	// FeasibilityTolerance bounds Residuals.Infeasibility at an Optimal point.
+	// Positive; default Tolerance.
+	FeasibilityTolerance float64
+	// AcceptableTolerance bounds the residuals of an Acceptable point, which is
+	// returned when round-off stops progress. Default 1e-6, or Tolerance if larger.
+	AcceptableTolerance float64
+	// MaxIterations limits the iterations of all attempts together. Default 3000;
+	// a negative value allows none and judges the start.
+	MaxIterations int
+	// MaxTime limits the wall time. Default none.
+	MaxTime time.Duration
+	// QuasiNewton approximates the Hessian even if the problem has one.
+	QuasiNewton bool
+	// NoScaling turns automatic scaling off. The problem's own factors still apply.
+	NoScaling bool
+	// BoundPush is the relative distance by which the start is moved inside its
+	// bounds. In (0, 0.5); default 0.01.
+	BoundPush float64
+	// HaltOnError ends the solve at the first failed evaluation, in place of
+	// shortening the step.
+	HaltOnError bool
+	// WarmStart starts from the X, Duals and BoundDuals of an earlier result, in
+	// place of Problem.Start. Any of the three may be nil.
+	WarmStart *Result
+	// Threads limits the goroutines of a factorisation. The result does not
+	// depend on it. Default GOMAXPROCS.
+	Threads int
+	// Logger receives the records of the run. The zero value is silent.
+	Logger zerolog.Logger
+	// Callback sees every iteration, the start (K = 0) included. An error stops
+	// the solve, and Solve's error wraps it.
+	Callback func(*Iteration) error
+}
+
+// Iteration is the state after one iteration. It is valid during the callback only.
+type Iteration struct {
+	K int
+	// Kind is "f" or "h" in a filter method, "start" for K = 0, and otherwise
+	// names the step of the method in use.
+	Kind string
+	// X is the iterate, and Restored the point that the restoration phase reached
+	// on the way to it (nil in methods without that phase).
+	X, Restored []float64
+	// Objective is f(X). H is ‖c‖₂ of the scaled problem, as the filter sees it.
+	Objective, H float64
+	// KKTError is the largest residual at the last point with derivatives.
+	KKTError   float64
+	Radius, Mu float64
+	FilterSize int
+	// Counts is the work so far.
+	Counts  Counts
+	Elapsed time.Duration
+}
