@@ -1,0 +1,80 @@
+// Package kkt solves the linear systems of the optimisation methods, whose matrix is
+//
+//	K = ⎡ H + diag(primal)     Aᵀ    ⎤
+//	    ⎣        A          −dual·I  ⎦
+//
+// It scales K, picks the cheapest factorisation that proves accurate, and refines solutions.
+package kkt
+
+import (
+	"context"
+
+	"github.com/trilha-nlp/trilha/internal/ldl"
+	"github.com/trilha-nlp/trilha/internal/sparse"
+)
+
+// Outcome is what a factorisation found.
+type Outcome int
+
+const (
+	// Convex means that H + diag(primal) is positive definite on the null space of A or,
+	// with dual > 0, that H + diag(primal) + AᵀA/dual is. Only then may Solve be called.
+	Convex Outcome = iota
+	// Nonconvex means a direction of negative or zero curvature.
+	Nonconvex
+	// Failed means a value that is not finite, or that the context is done.
+	Failed
+)
+
+func (o Outcome) String() string {
+	switch o {
+	case Convex:
+		return "convex"
+	case Nonconvex:
+		return "nonconvex"
+	}
+	return "failed"
+}
+
+// System is K for one pair of patterns. It is not safe for concurrent use.
+type System struct {
+	matrix   scaledMatrix
+	analysis *ldl.Analysis
+	strategy strategy
+	refiner  refiner
+	ready    bool // there is a factor to solve with
+}
+
+// New analyses the patterns of the n×n lower triangle of H, whose diagonal may be missing,
+// and of the m×n matrix A.
+func New(hessian, jacobian *sparse.Matrix) *System {
+	s := &System{matrix: newScaledMatrix(hessian, jacobian)}
+	s.analysis = ldl.Analyse(&s.matrix.Matrix, hessian.Rows)
+	s.strategy = newStrategy(&s.matrix, s.analysis)
+	s.refiner = newRefiner(&s.matrix)
+	return s
+}
+
+// SetThreads limits the goroutines that work at once. Results do not depend on it.
+func (s *System) SetThreads(n int) { s.strategy.threads = max(n, 1) }
+
+// Factorize takes values in the order of the patterns, and keeps none of the slices.
+// A nil hessian or primal is zero, and dual must not be negative.
+func (s *System) Factorize(ctx context.Context, hessian, primal, jacobian []float64, dual float64) Outcome {
+	s.ready = false
+	if ctx.Err() != nil || !s.matrix.load(hessian, primal, jacobian, dual) {
+		return Failed
+	}
+	outcome := s.strategy.factorize(ctx)
+	s.ready = outcome == Convex
+	return outcome
+}
+
+// Factorizations counts the numeric factorisations so far, internal retries included.
+func (s *System) Factorizations() int { return s.strategy.count }
+
+// Flops estimates the floating-point operations of one factorisation.
+func (s *System) Flops() float64 { return s.analysis.Flops() }
+
+// FactorSize returns the nonzeros of L, with its diagonal, when no pivot is delayed.
+func (s *System) FactorSize() int { return s.analysis.Size() }

@@ -1,0 +1,201 @@
+package ldl
+
+import (
+	"slices"
+
+	"github.com/trilha-nlp/trilha/internal/sparse"
+)
+
+// supernode is a run of columns that share one dense front.
+type supernode struct {
+	first, width   int32 // its own columns
+	border, height int32 // the rows under them: borders[border : border+height]
+	parent         int32
+	child, sibling int32 // its first child, and its parent's next
+}
+
+// placement sends one value of the matrix to a row of a front.
+type placement struct{ source, row int32 }
+
+// assembly is the tree of fronts, in postorder, with the index maps that fill them.
+// A front's rows are counted from its own first column, as if no pivot were delayed.
+type assembly struct {
+	vertex     []int32 // the matrix row behind each column
+	nodes      []supernode
+	borders    []int32 // ascending columns
+	inParent   []int32 // for each entry of borders, its row in the parent's front
+	entryStart []int32 // by column
+	entries    []placement
+}
+
+func newAssembly(a *sparse.Matrix, t *tree) *assembly {
+	s := &assembly{}
+	column := s.group(t)
+	s.sortEntries(a, column)
+	s.findBorders(column)
+	s.localize(column)
+	return s
+}
+
+// worthMerging weighs the zeros that a child would store inside its parent's front against
+// the cost of a front of its own. The unit is about a nanosecond.
+func worthMerging(width, height, parentOrder int32) bool {
+	zeros := float64(width) * float64(parentOrder-height)
+	return zeros*(3+float64(parentOrder)/40) <= 60+0.75*float64(height)*float64(height)
+}
+
+// amalgamate returns, for each column, the last column of its supernode, and for each such
+// last column the width of the supernode.
+func amalgamate(t *tree) (top, width []int32) {
+	n := len(t.parent)
+	top, width = make([]int32, n), make([]int32, n)
+	fill(width, 1)
+	for p := range int32(n) {
+		top[p] = p
+	}
+	// Children that fit their parent's column exactly go first, before others widen it.
+	heir := make([]int32, n)
+	fill(heir, none)
+	for k, p := range t.parent {
+		if p != none && (heir[p] == none || t.below[k] >= t.below[heir[p]]) {
+			heir[p] = int32(k)
+		}
+	}
+	merge := func(k, p int32) {
+		if worthMerging(width[k], t.below[k], width[p]+t.below[p]) {
+			top[k] = p
+			width[p] += width[k]
+		}
+	}
+	descendants := make([]int32, n)
+	for p := range int32(n) {
+		if heir[p] != none {
+			merge(heir[p], p)
+		}
+		for k := p - 1; k >= 0 && t.parent[k] == p; k -= descendants[k] + 1 {
+			descendants[p] += descendants[k] + 1
+			if k != heir[p] {
+				merge(k, p)
+			}
+		}
+	}
+	for k := n - 1; k >= 0; k-- {
+		top[k] = top[top[k]]
+	}
+	return top, width
+}
+
+// group forms the supernodes, makes their columns consecutive, and returns each row's column.
+func (s *assembly) group(t *tree) (column []int32) {
+	top, width := amalgamate(t)
+	count := 0
+	for k := range top {
+		if int(top[k]) == k {
+			count++
+		}
+	}
+	s.nodes = make([]supernode, 0, count)
+	number := width // each width is read just before its slot is reused
+	var first, border int32
+	for k := range top {
+		if int(top[k]) == k {
+			s.nodes = append(s.nodes, supernode{first: first, border: border, height: t.below[k], parent: t.parent[k], child: none, sibling: none})
+			first += width[k]
+			border += t.below[k]
+			number[k] = int32(len(s.nodes) - 1)
+		}
+	}
+	s.borders, s.inParent = make([]int32, border), make([]int32, border)
+	for i := count - 1; i >= 0; i-- {
+		if node := &s.nodes[i]; node.parent != none {
+			node.parent = number[top[node.parent]]
+			node.sibling, s.nodes[node.parent].child = s.nodes[node.parent].child, int32(i)
+		}
+	}
+	s.vertex = make([]int32, len(top))
+	for k, v := range t.vertex {
+		node := &s.nodes[number[top[k]]]
+		s.vertex[node.first+node.width] = v
+		node.width++
+	}
+	invert(top, s.vertex)
+	return top
+}
+
+// sortEntries lists the permuted lower triangle by columns.
+func (s *assembly) sortEntries(a *sparse.Matrix, column []int32) {
+	start := make([]int32, a.Rows+2)
+	for i, ci := range column {
+		for _, j := range a.Index[a.Start[i]:a.Start[i+1]] {
+			start[min(ci, column[j])+2]++
+		}
+	}
+	for i := range a.Rows {
+		start[i+2] += start[i+1]
+	}
+	s.entries = make([]placement, len(a.Index))
+	for i, ci := range column {
+		for p := a.Start[i]; p < a.Start[i+1]; p++ {
+			cj := column[a.Index[p]]
+			next := &start[min(ci, cj)+1]
+			s.entries[*next] = placement{source: p, row: max(ci, cj)}
+			*next++
+		}
+	}
+	s.entryStart = start[:a.Rows+1]
+}
+
+func (s *assembly) borderOf(node *supernode) []int32 {
+	return s.borders[node.border : node.border+node.height]
+}
+
+func (s *assembly) entriesOf(node *supernode) []placement {
+	return s.entries[s.entryStart[node.first]:s.entryStart[node.first+node.width]]
+}
+
+// findBorders unites, for each supernode, the rows of its entries and of its children.
+func (s *assembly) findBorders(seenBy []int32) {
+	fill(seenBy, none)
+	for i := range s.nodes {
+		node := &s.nodes[i]
+		border, end := s.borderOf(node)[:0], node.first+node.width
+		add := func(row int32) {
+			if row >= end && seenBy[row] != int32(i) {
+				seenBy[row] = int32(i)
+				border = append(border, row)
+			}
+		}
+		for c := node.child; c != none; c = s.nodes[c].sibling {
+			for _, row := range s.borderOf(&s.nodes[c]) {
+				add(row)
+			}
+		}
+		for _, e := range s.entriesOf(node) {
+			add(e.row)
+		}
+		slices.Sort(border)
+	}
+}
+
+// localize turns columns into rows of fronts.
+func (s *assembly) localize(local []int32) {
+	for i := range s.nodes {
+		node := &s.nodes[i]
+		for k := range node.width {
+			local[node.first+k] = k
+		}
+		for k, row := range s.borderOf(node) {
+			local[row] = node.width + int32(k)
+		}
+		entries := s.entriesOf(node)
+		for p := range entries {
+			entries[p].row = local[entries[p].row]
+		}
+		for c := node.child; c != none; c = s.nodes[c].sibling {
+			child := &s.nodes[c]
+			for k, row := range s.borderOf(child) {
+				s.inParent[int(child.border)+k] = local[row]
+			}
+		}
+	}
+}

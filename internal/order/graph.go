@@ -1,0 +1,56 @@
+// Package order finds elimination orders that keep a symmetric factor sparse.
+package order
+
+import "github.com/trilha-nlp/trilha/internal/sparse"
+
+const none = -1
+
+// Graph is an undirected graph without loops; every edge is listed at both ends.
+type Graph struct {
+	start    []int32
+	adjacent []int32
+}
+
+// NewGraph returns the graph of the symmetric matrix with the given lower triangle.
+func NewGraph(lower *sparse.Matrix) Graph {
+	n := lower.Rows
+	start := make([]int32, n+2)
+	for i := range n {
+		for _, j := range lower.Index[lower.Start[i]:lower.Start[i+1]] {
+			if int(j) != i {
+				start[i+2]++
+				start[j+2]++
+			}
+		}
+	}
+	for i := range n {
+		start[i+2] += start[i+1]
+	}
+	// start[v+1] is the cursor of v, and ends as the start of v+1.
+	adjacent := make([]int32, start[n+1])
+	for i := range n {
+		for _, j := range lower.Index[lower.Start[i]:lower.Start[i+1]] {
+			if int(j) != i {
+				adjacent[start[i+1]] = j
+				start[i+1]++
+				adjacent[start[j+1]] = int32(i)
+				start[j+1]++
+			}
+		}
+	}
+	return Graph{start: start[:n+1], adjacent: adjacent}
+}
+
+// Len returns the number of vertices.
+func (g Graph) Len() int { return len(g.start) - 1 }
+
+// Neighbours returns the vertices adjacent to v.
+func (g Graph) Neighbours(v int32) []int32 { return g.adjacent[g.start[v]:g.start[v+1]] }
+
+func filled(n int, value int32) []int32 {
+	s := make([]int32, n)
+	for i := range s {
+		s[i] = value
+	}
+	return s
+}
