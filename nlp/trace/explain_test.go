@@ -1,0 +1,47 @@
+package trace
+
+import (
+	"math"
+	"strings"
+	"testing"
+
+	"github.com/trilha-nlp/trilha/nlp"
+)
+
+func TestExplain(t *testing.T) {
+	for _, c := range []struct {
+		status       nlp.Status
+		stop         nlp.Stop
+		rate, radius float64
+		want         string
+	}{
+		{nlp.Optimal, nlp.Converged, 0.1, 1, "Solved: "},
+		{nlp.Acceptable, nlp.NoProgress, 1, 1, "less accurately"},
+		{nlp.Unbounded, nlp.Converged, 1, 1, "missing bound"},
+		{nlp.LocallyInfeasible, nlp.Converged, 1, 1, "contradict"},
+		{nlp.Feasible, nlp.IterationLimit, 0.5, 1, "still converging"},
+		{nlp.NotFeasible, nlp.IterationLimit, 1, 1, "limit of 20 iterations before it found"},
+		{nlp.Feasible, nlp.NoProgress, 1, 1e-12, "trust region has shrunk"},
+		{nlp.Feasible, nlp.TimeLimit, 1, 1, "out of time"},
+		{nlp.Feasible, nlp.Cancelled, 1, 1, "was cancelled"},
+		{nlp.Feasible, nlp.CallbackStopped, 1, 1, "the callback stopped"},
+		{nlp.NotFeasible, nlp.EvaluationFailed, 1, 1, "could not evaluate"},
+	} {
+		run := Run{Start: &Start{}, Attempts: make([]Attempt, 1), End: &End{Status: string(c.status), Stop: string(c.stop), Iterations: 20}}
+		for k := range 21 {
+			run.Attempts[0].Iterations = append(run.Attempts[0].Iterations,
+				Iteration{K: k, KKTError: math.Pow(c.rate, float64(k)), Radius: c.radius})
+		}
+		got := strings.Join(run.Explain(), "\n")
+		if !strings.Contains(got, c.want) || strings.HasPrefix(got, "Solved") != c.status.Solved() {
+			t.Errorf("%s, %s: got %q, want %q in it", c.status, c.stop, got, c.want)
+		}
+	}
+}
+
+func TestPageKeepsNamesAsText(t *testing.T) {
+	page := pageOf(t, readOne(t, sampleLog))
+	if strings.Contains(page, "<script") || strings.Contains(page, "<b>") || !strings.Contains(page, "&lt;script&gt;alert(1)") {
+		t.Error("a name or the title became markup, or was lost")
+	}
+}

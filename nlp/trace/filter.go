@@ -1,0 +1,117 @@
+package trace
+
+import (
+	"cmp"
+	"slices"
+)
+
+// Filter draws the last attempt in the (h, f) plane: the iterates, the two
+// phases of each iteration, and the region that the filter forbids at the end.
+func (r *Run) Filter() Figure {
+	var last Attempt
+	if len(r.Attempts) > 0 {
+		last = r.Attempts[len(r.Attempts)-1]
+	}
+	return Figure{[]chart{r.filterChart(last)}}
+}
+
+func (r *Run) filterChart(attempt Attempt) chart {
+	c := chart{title: "Objective f against infeasibility h", xLabel: "infeasibility h"}
+	var hs, fs []float64
+	for _, it := range attempt.Iterations {
+		hs = append(hs, it.H, it.RestoredH)
+		fs = append(fs, it.F, it.RestoredF)
+	}
+	if !slices.ContainsFunc(hs, func(h float64) bool { return h > 0 }) {
+		c.absent = "No iterate in the log violates a constraint."
+		return c
+	}
+	// The filter does its work in the first decades; the rest would only stretch a flat line.
+	_, worst := extent(hs)
+	c.x, c.y = logAxis(hs, 1e-6*min(worst, 1)), objectiveAxis(fs)
+	c.layers = slices.Concat(r.forbiddenLayers(attempt, c), stepLayers(attempt.Iterations), iterateLayers(attempt.Iterations))
+	return c
+}
+
+// forbiddenLayers shades the union of the quadrants behind the permanent entries.
+func (r *Run) forbiddenLayers(attempt Attempt, c chart) []layer {
+	sense, worstF := 1.0, c.y.hi
+	if r.Start != nil && r.Start.Maximize {
+		sense, worstF = -1, c.y.lo
+	}
+	var border []point
+	level := worstF
+	for _, entry := range undominatedEntries(attempt.Iterations, sense) {
+		border = append(border, point{entry.x, level}, entry)
+		level = entry.y
+	}
+	if border == nil {
+		return nil
+	}
+	border = append(border, point{c.x.hi, level})
+	region := append(slices.Clone(border), point{c.x.hi, worstF})
+	return []layer{
+		{name: "forbidden", shape: areas, color: rose, paths: [][]point{region}},
+		{shape: lines, color: red, paths: [][]point{border}},
+	}
+}
+
+// undominatedEntries returns the corners of the filter's staircase by rising h.
+// sense is −1 for a maximisation.
+func undominatedEntries(iterations []Iteration, sense float64) []point {
+	var entries, corners []point
+	for _, it := range iterations {
+		if it.Kind == "h" && finite(it.FilterH) && finite(it.FilterF) {
+			entries = append(entries, point{it.FilterH, it.FilterF})
+		}
+	}
+	slices.SortFunc(entries, func(a, b point) int {
+		return cmp.Or(cmp.Compare(a.x, b.x), cmp.Compare(sense*a.y, sense*b.y))
+	})
+	for _, entry := range entries {
+		if len(corners) == 0 || sense*entry.y < sense*corners[len(corners)-1].y {
+			corners = append(corners, entry)
+		}
+	}
+	return corners
+}
+
+func stepLayers(iterations []Iteration) []layer {
+	restoration := layer{name: "restoration", color: orange}
+	tangent := layer{name: "tangent", color: blue}
+	whole := layer{name: "step", color: blue}
+	for i := 1; i < len(iterations); i++ {
+		before, it := iterations[i-1], iterations[i]
+		from, between, to := point{before.H, before.F}, point{it.RestoredH, it.RestoredF}, point{it.H, it.F}
+		if finite(between.x) && finite(between.y) {
+			restoration.paths = append(restoration.paths, []point{from, between})
+			tangent.paths = append(tangent.paths, []point{between, to})
+		} else {
+			whole.paths = append(whole.paths, []point{from, to})
+		}
+	}
+	if tangent.paths != nil {
+		whole.name = ""
+	}
+	return []layer{restoration, tangent, whole}
+}
+
+func iterateLayers(iterations []Iteration) []layer {
+	first := layer{name: "start", shape: dots, color: green}
+	fKind := layer{name: "f-iteration", shape: dots, color: ink}
+	hKind := layer{name: "h-iteration", shape: dots, color: red}
+	other := layer{shape: dots, color: ink}
+	for _, it := range iterations {
+		l := &other
+		switch it.Kind {
+		case "start":
+			l = &first
+		case "f":
+			l = &fKind
+		case "h":
+			l = &hKind
+		}
+		l.paths = append(l.paths, []point{{it.H, it.F}})
+	}
+	return []layer{first, other, fKind, hKind}
+}

@@ -1,0 +1,99 @@
+// Package trace reads the solver's log back, explains it and draws it.
+//
+// [Read] turns a log into runs. A [Run] gives its verdict in plain words, its
+// figures as SVG or PNG, or all of that as one HTML page. The records and their
+// fields are described in docs/logs.md.
+//
+// Figures are drawn on the vector canvas of gonum/plot, and can share one with
+// any other plot. The axes are this package's own: importing gonum/plot's root
+// package would parse twelve fonts at every start of the trilha command.
+package trace
+
+// Run is what a log says about one solve.
+type Run struct {
+	// Start is nil if the log begins after the solve did.
+	Start *Start
+	// Attempts has at least one element. The solver makes another after a failure.
+	Attempts []Attempt
+	// End is nil if the log was cut short.
+	End *End
+	// Rejections counts the rejected trial points by reason. Only a log at debug
+	// level has them.
+	Rejections map[string]int
+	// Interleaved reports that several solves wrote to the log at once, so that
+	// this run may hold records of the others.
+	Interleaved bool
+}
+
+// Start describes the problem and the settings.
+type Start struct {
+	Method                             string
+	Variables, Constraints, Equalities int
+	JacobianNonzeros, HessianNonzeros  int
+	Maximize                           bool
+	// Settings holds each setting as text, under its name in the log.
+	Settings map[string]string
+}
+
+// Attempt is a sequence of iterations that begins with an empty filter.
+type Attempt struct {
+	Method string
+	// Reason says why the attempt before was given up.
+	Reason     string
+	Iterations []Iteration
+}
+
+// Iteration is the state after one iteration. A number that the record lacks is NaN.
+type Iteration struct {
+	K int
+	// Kind is "f" or "h" in a filter method, "start" for the first point, and
+	// otherwise the name of the step.
+	Kind                       string
+	F, H, KKTError, Radius, Mu float64
+	// FilterF and FilterH are the corner of the region that this iteration
+	// forbade; for good if Kind is "h".
+	FilterF, FilterH float64
+	// RestoredF and RestoredH belong to the point between the two phases.
+	RestoredF, RestoredH float64
+	Restoration, Tangent Phase
+	// Seconds is the time since the solve began.
+	Seconds float64
+}
+
+// Phase is what one phase of an iteration did and cost.
+type Phase struct {
+	Action                             string
+	Steps, Factorizations, Evaluations int
+	Seconds                            float64
+}
+
+// End is the outcome. The fields mean what those of nlp.Result mean.
+type End struct {
+	Status, Stop                                 string
+	Objective                                    float64
+	Infeasibility, Stationarity, Complementarity float64
+	SecondOrder                                  bool
+	Violated                                     []Violation
+	Iterations, Evaluations, Factorizations      int
+
+	Seconds, SetupSeconds, RestorationSeconds, OptimalitySeconds, EvaluationSeconds float64
+}
+
+// Violation names a constraint that does not hold at the end.
+type Violation struct {
+	Name   string
+	Amount float64
+}
+
+// Iterations returns the iterations of all attempts, in order.
+func (r *Run) Iterations() []Iteration {
+	var all []Iteration
+	for _, attempt := range r.Attempts {
+		all = append(all, attempt.Iterations...)
+	}
+	return all
+}
+
+func (r *Run) solved() bool {
+	return r.End != nil && (r.End.Status == "optimal" || r.End.Status == "acceptable")
+}
