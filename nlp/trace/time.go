@@ -20,7 +20,7 @@ func (r *Run) Time() Figure {
 		{"optimality", blue, t.OptimalitySeconds},
 		{"other", silver, max(t.Seconds-total, 0)},
 	}
-	if total = max(total, t.Seconds); total < 1e-9 || total > huge {
+	if total = max(total, t.Seconds); !finite(total) || total < 1e-9 || total > huge {
 		c.absent = "The log has no times."
 		return Figure{[]chart{c}}
 	}
