@@ -1,0 +1,239 @@
+package box
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"runtime"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// patience is the number of iterations allowed without a better point.
+const patience = 20
+
+// BETRA minimises by an active-set method with Euclidean trust regions. Inside a
+// face of the box the step solves the trust-region subproblem by Moré and
+// Sorensen's method, so it leaves saddles and converges quadratically. Faces are
+// changed by projected searches and spectral projected gradient steps on the
+// quadratic model, and a step along which f still falls steeply is extrapolated.
+//
+// The start is projected on the box. Bad input, or a function undefined at and
+// near the start, gives a nil Result and an error that matches ErrInput or
+// ErrUndefined. Otherwise there is a Result, whose Stop says what it is; the
+// error is then that of the context or the callback, if either ended the run.
+func BETRA(ctx context.Context, problem *Problem, start []float64, settings *Settings) (*Result, error) {
+	solver, err := NewSolver(problem)
+	if err != nil {
+		return nil, err
+	}
+	return solver.BETRA(ctx, start, settings)
+}
+
+// Solver runs BETRA repeatedly on one problem, and keeps the analysis of its
+// sparsity and its memory. It is not safe for concurrent use.
+type Solver struct {
+	run
+	model *model
+	walk  *walk
+
+	bounded bool
+	// fragile marks the variables on whose bounds an evaluation has failed.
+	fragile []bool
+	// modelled reports that the model belongs to the current point.
+	modelled bool
+	radius   float64
+	// noise estimates the round-off in f.
+	noise     float64
+	direction []float64
+}
+
+// NewSolver returns a solver for the problem. Its bounds may change between runs;
+// its patterns and its number of variables may not.
+func NewSolver(problem *Problem) (*Solver, error) {
+	if err := checkFunctions(problem); err != nil {
+		return nil, err
+	}
+	if problem.Hessian == nil && problem.Jacobian == nil {
+		return nil, fmt.Errorf("%w: BETRA needs a Hessian or a Jacobian; SPG needs neither", ErrInput)
+	}
+	return &Solver{run: run{problem: problem}}, nil
+}
+
+// BETRA is the function [BETRA] on the solver's problem.
+func (s *Solver) BETRA(ctx context.Context, start []float64, settings *Settings) (*Result, error) {
+	if err := s.begin(start, settings, 3000); err != nil {
+		return nil, err
+	}
+	if err := s.prepare(ctx, len(start)); err != nil {
+		return nil, err
+	}
+	if err := s.start(); err != nil {
+		return nil, err
+	}
+	stop, err := s.iterate(ctx)
+	return s.result(stop), err
+}
+
+func (s *Solver) prepare(ctx context.Context, n int) (err error) {
+	if s.model == nil {
+		if s.model, err = newModel(s.problem, n); err != nil {
+			return err
+		}
+		s.walk, s.fragile, s.direction = newWalk(s.model), make([]bool, n), make([]float64, n)
+	}
+	if n != len(s.fragile) {
+		return fmt.Errorf("%w: a start of length %d after one of length %d", ErrInput, n, len(s.fragile))
+	}
+	face := s.walk.face
+	face.ctx, face.factorizations, face.threads = ctx, &s.counts.Factorizations, s.settings.Threads
+	if face.threads <= 0 {
+		face.threads = runtime.GOMAXPROCS(0)
+	}
+	clear(s.fragile)
+	clear(s.model.scale)
+	s.walk.multiplier, s.radius, s.noise = 0, 0, 0
+	s.bounded = slices.ContainsFunc(s.lower, finite) || slices.ContainsFunc(s.upper, finite)
+	return nil
+}
+
+// start evaluates the first point. A Hessian that is undefined there is no error:
+// the first step is then one of SPG.
+func (s *Solver) start() error {
+	if err := s.evaluateStart(s.valueAndGradient); err != nil {
+		return err
+	}
+	s.modelled = s.curvature(&s.current) == nil
+	if !s.modelled && !s.stationary(&s.current) {
+		copy(s.trial.x, s.current.x)
+		if s.pushInside(s.trial.x, 1e-4) && s.valueAndGradient(&s.trial) == nil && s.curvature(&s.trial) == nil {
+			s.move()
+			s.modelled = true
+		}
+	}
+	s.buildModel()
+	return nil
+}
+
+func (s *Solver) iterate(ctx context.Context) (Stop, error) {
+	for idle := 0; ; idle++ {
+		stationary := s.stationary(&s.current)
+		if stationary {
+			if stop := s.classify(); stop != "" {
+				return stop, nil
+			}
+		}
+		stop, err := s.limit(ctx)
+		kind := ""
+		if stop == "" && idle < patience {
+			kind = s.step(ctx)
+		}
+		if kind == "" {
+			if stop == "" {
+				stop, err = stalled(ctx)
+			}
+			if stationary && err == nil {
+				stop = s.classifySaddle()
+			}
+			return stop, err
+		}
+		s.buildModel()
+		if s.record(s.noise) {
+			idle = 0
+		}
+		if err := s.report(kind, s.radius); err != nil {
+			return Interrupted, err
+		}
+	}
+}
+
+// step moves to the next point and returns the kind of step, or "" if there is none.
+func (s *Solver) step(ctx context.Context) string {
+	if s.modelled {
+		if kind, err := s.trustStep(ctx); err == nil {
+			return kind
+		}
+	}
+	if !s.spectralSearch(ctx, s.current.f) {
+		return ""
+	}
+	s.move()
+	s.modelled = s.curvature(&s.current) == nil
+	return "spg"
+}
+
+// curvature evaluates the second derivatives at p.
+func (s *Solver) curvature(p *point) error {
+	s.counts.Hessians++
+	if err := s.model.hessian.evaluate(s.problem.Hessian, p.x); err != nil {
+		return err
+	}
+	return s.model.jacobian.evaluate(s.problem.Jacobian, p.x)
+}
+
+func (s *Solver) buildModel() {
+	if !s.modelled {
+		return
+	}
+	p := &s.current
+	s.model.build(p.gradient)
+	// Rounding x moves the residuals r of a sum of squares by ε|J||x|, and f by |r| times that.
+	size := math.Abs(p.f)
+	s.noise = 10 * epsilon * (size + math.Sqrt(size)*math.Sqrt(s.model.sensitivity(p.x)))
+	if s.radius == 0 {
+		s.radius = s.firstRadius()
+	}
+}
+
+func (s *Solver) firstRadius() float64 {
+	for i, x := range s.current.x {
+		s.direction[i] = s.model.scale[i] * max(1, math.Abs(x))
+	}
+	return 10 * floats.Norm(s.direction, 2)
+}
+
+// classify returns the stopping rule that a stationary point meets, or "" at a saddle.
+func (s *Solver) classify() Stop {
+	p, face := &s.current, s.walk.face
+	face.free = face.free[:0]
+	for i, g := range p.gradient {
+		if s.lower[i] < s.upper[i] && math.Abs(g) <= s.settings.Tolerance {
+			face.free = append(face.free, i)
+		}
+	}
+	if len(face.free) > 0 {
+		if !s.modelled {
+			return FirstOrder
+		}
+		face.restrict()
+		if floor := face.spectrum.Floor; floor < 0 {
+			allowance := 1e-8 * max(face.spectrum.Ceiling, -floor)
+			if convex, _ := face.Factorize(allowance); !convex {
+				return ""
+			}
+		}
+		if s.problem.Hessian == nil {
+			return FirstOrder
+		}
+	}
+	s.counts.SecondOrder = true
+	if s.free() == 0 {
+		return Vertex
+	}
+	return SecondOrder
+}
+
+// classifySaddle names a stationary point whose negative curvature led nowhere.
+func (s *Solver) classifySaddle() Stop {
+	if s.free() == 0 {
+		return Vertex
+	}
+	for i, x := range s.current.x {
+		const near = 2e-4 // twice Andretta's Δmin
+		if math.Abs(s.current.gradient[i]) <= s.settings.Tolerance && min(x-s.lower[i], s.upper[i]-x) < near {
+			return NearBoundary
+		}
+	}
+	return FirstOrder
+}
