@@ -105,3 +105,15 @@ func (a *Matrix) MulSym(dst, x []float64) {
 		dst[i] = sum
 	}
 }
+
+// Entries lists the pattern in the order of Values.
+func (a *Matrix) Entries() []Entry {
+	entries := make([]Entry, 0, len(a.Index))
+	for i := range a.Rows {
+		cols, _ := a.Row(i)
+		for _, j := range cols {
+			entries = append(entries, Entry{Row: i, Col: int(j)})
+		}
+	}
+	return entries
+}

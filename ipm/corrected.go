@@ -1,0 +1,84 @@
+package ipm
+
+import (
+	"math"
+
+	"github.com/trilha-nlp/trilha/internal/tune"
+	"github.com/trilha-nlp/trilha/internal/vec"
+)
+
+var (
+	// nonconvexSigma slows the fall of μ while the model needs a shift: a fast
+	// fall pins variables to bounds before the curvature has chosen among them.
+	nonconvexSigma = tune.F("ncsigma", 0.2)
+	sigmaPower     = tune.F("sigpow", 3)
+	correctorScale = tune.F("corr", 10)
+	yRule          = tune.F("yrule", 0)
+	sameStep       = tune.F("same", 0)
+	dampLow        = tune.F("damplow", 0.9)
+)
+
+func yStep(s Step) float64 {
+	switch yRule {
+	case 1:
+		return s.Dual
+	case 2:
+		return min(s.Dual, s.Primal)
+	case 3:
+		return max(s.Dual, s.Primal)
+	}
+	return s.Primal
+}
+
+// correctedStep leaves in s.centred the longest step in the wide neighbourhood
+// on the segment from the affine direction to Mehrotra's corrected one.
+func (s *Stepper) correctedStep(floor float64) Step {
+	b, mu := &s.sides, s.Mu()
+	primal, _ := toBoundary(b.distance, s.affine.distance)
+	dual, _ := toBoundary(b.dual, s.affine.dual)
+	primal, dual = min(1, primal), min(1, dual)
+	sigma := min(1, math.Pow(max(0, b.muAfter(&s.affine, primal, dual))/mu, sigmaPower))
+	if s.system.Shift() > 0 {
+		sigma = max(sigma, nonconvexSigma)
+	}
+	sigma = max(sigma, floor/mu)
+	// The second-order term is that of a full step, and misleads after a short one.
+	s.solve(&s.centred, sigma*mu, min(1, correctorScale*primal*dual))
+
+	step := b.damped(&s.centred)
+	if reach := step.Primal * step.Dual; reach < 0.5*primal*dual {
+		s.centred.blend(0.3, &s.affine)
+		step, sigma = b.damped(&s.centred), 0.3*sigma
+	}
+	step.Sigma = sigma
+	if sameStep > 0 {
+		step.Primal = min(step.Primal, step.Dual)
+		step.Dual = step.Primal
+	}
+	return step
+}
+
+// damped returns the step lengths along d that leave each blocking product on
+// the edge of the wide neighbourhood.
+func (b *sides) damped(d *direction) Step {
+	primal, p := toBoundary(b.distance, d.distance)
+	dual, q := toBoundary(b.dual, d.dual)
+	fullPrimal, fullDual := min(1, primal), min(1, dual)
+	edge := wideEdge * b.muAfter(d, fullPrimal, fullDual)
+	step := Step{Primal: 1, Dual: 1}
+	if p >= 0 {
+		step.Primal = shorten(primal, edge/(b.distance[p]*(b.dual[p]+fullDual*d.dual[p])))
+	}
+	if q >= 0 {
+		step.Dual = shorten(dual, edge/(b.dual[q]*(b.distance[q]+fullPrimal*d.distance[q])))
+	}
+	return step
+}
+
+// shorten returns the step that keeps the given share of the way to the boundary.
+func shorten(boundary, keep float64) float64 {
+	if !(keep >= 0) {
+		keep = 1
+	}
+	return min(1, boundary*(1-vec.Clamp(keep, 1e-8, 1-dampLow)))
+}

@@ -1,0 +1,80 @@
+package ipm
+
+import (
+	"math"
+
+	"github.com/trilha-nlp/trilha/internal/vec"
+)
+
+// direction is a change of the whole primal-dual point.
+type direction struct {
+	x, y           []float64
+	distance, dual []float64
+}
+
+func (d *direction) resize(n, m, sides, room int) {
+	d.x, d.y = vec.Resize(d.x, n), vec.Resize(d.y, m)
+	d.distance, d.dual = vec.Resize(d.distance, room)[:sides], vec.Resize(d.dual, room)[:sides]
+}
+
+// blend sets d = weight·d + (1 − weight)·other.
+func (d *direction) blend(weight float64, other *direction) {
+	mix := func(dst, src []float64) {
+		for i, value := range src {
+			dst[i] = value + weight*(dst[i]-value)
+		}
+	}
+	mix(d.x, other.x)
+	mix(d.y, other.y)
+	mix(d.distance, other.distance)
+	mix(d.dual, other.dual)
+}
+
+// solve finds the Newton direction toward the central point of mu, less the
+// given share of the affine direction's second-order term.
+func (s *Stepper) solve(d *direction, mu, corrector float64) {
+	b := &s.sides
+	for j, force := range s.force {
+		d.x[j] = -force
+	}
+	// d.dual first holds each side's aim for distance × multiplier, over distance.
+	if mu == 0 && corrector == 0 {
+		clear(d.dual)
+	} else {
+		for i, j := range b.variable {
+			aim := (mu - corrector*s.affine.distance[i]*s.affine.dual[i]) / b.distance[i]
+			d.dual[i] = aim
+			d.x[j] += b.sign[i] * (aim - mu*b.pull[i])
+		}
+	}
+	s.system.Solve(d.x, d.y, d.x, s.residual)
+	for i, j := range b.variable {
+		move := b.sign[i] * d.x[j]
+		d.distance[i] = move
+		d.dual[i] -= b.dual[i] * (1 + move/b.distance[i])
+	}
+}
+
+// toBoundary returns the step at which values + step·change first reaches zero,
+// and where; +Inf and -1 if it never does.
+func toBoundary(values, change []float64) (step float64, blocker int) {
+	step, blocker = math.MaxFloat64, -1
+	for i, c := range change[:len(values)] {
+		if values[i]+step*c < 0 {
+			step, blocker = -values[i]/c, i
+		}
+	}
+	if blocker < 0 {
+		return math.Inf(1), -1
+	}
+	return step, blocker
+}
+
+// muAfter returns the mean product after steps of the given lengths along d.
+func (b *sides) muAfter(d *direction, primal, dual float64) float64 {
+	sum := 0.0
+	for i, distance := range b.distance {
+		sum += (distance + primal*d.distance[i]) * (b.dual[i] + dual*d.dual[i])
+	}
+	return sum / float64(len(b.distance))
+}

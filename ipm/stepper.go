@@ -1,0 +1,212 @@
+package ipm
+
+import (
+	"context"
+	"math"
+
+	"github.com/trilha-nlp/trilha/internal/vec"
+	"gonum.org/v1/gonum/floats"
+)
+
+// Start is the first point of a Stepper.
+type Start struct {
+	// X lies strictly inside the bounds; it need not satisfy A x = b. Nil means zero.
+	X []float64
+	// Y holds the multipliers of A x = b. Nil means zero.
+	Y []float64
+	// Mu is the first barrier parameter, positive. A bound at distance d starts
+	// with the multiplier Mu/d, or with its entry of LowerDuals or UpperDuals if
+	// that is larger.
+	Mu                     float64
+	LowerDuals, UpperDuals []float64
+	// Reach r adds the linear term d/max(d₀, r) to each bound's −log d, where d₀
+	// is the distance at X. With 0, X is the centre of the barrier; with +Inf the
+	// barrier is the plain one.
+	Reach float64
+	// Weights is the diagonal W of the shift δ·W. Nil means the identity.
+	Weights []float64
+}
+
+// Stepper follows the central path of a Program, one factorisation a step.
+// Multipliers have the signs g + H x + Aᵀy = lower − upper.
+type Stepper struct {
+	// X and Y are the current point, to be read only.
+	X, Y []float64
+	// Rule chooses each step. The zero value is Corrected.
+	Rule Rule
+
+	system  *System
+	program *Program
+	weights []float64
+	sides   sides
+
+	force    []float64 // g + H x + Aᵀy
+	residual []float64 // b − A x + λ y
+	sigma    []float64
+	value    float64
+
+	primalLeft, dualLeft float64
+	affine, centred      direction
+}
+
+// sides lists the finite bounds, each as distance = sign·(x[variable] − bound) > 0.
+type sides struct {
+	variable                   []int32
+	sign, distance, dual, pull []float64
+}
+
+// Step reports one step.
+type Step struct {
+	Primal, Dual float64 // step lengths in (0, 1]
+	Sigma        float64 // the step aimed at Sigma·μ
+	Shift        float64 // δ; positive on a model that is not convex here
+}
+
+// NewStepper returns a stepper for the programs that system was analysed for.
+func NewStepper(system *System) *Stepper { return &Stepper{system: system} }
+
+// System returns the Newton system, which holds the last step's factorisation.
+func (s *Stepper) System() *System { return s.system }
+
+// Begin puts the stepper at a start of p, which must not change while in use.
+func (s *Stepper) Begin(p *Program, start *Start) {
+	n, m := len(p.Gradient), 0
+	if p.Jacobian != nil {
+		m = p.Jacobian.Rows
+	}
+	s.program, s.weights = p, start.Weights
+	s.X, s.force, s.sigma = vec.Resize(s.X, n), vec.Resize(s.force, n), vec.Resize(s.sigma, n)
+	s.Y, s.residual = vec.Resize(s.Y, m), vec.Resize(s.residual, m)
+	clear(s.X[copy(s.X, start.X):])
+	clear(s.Y[copy(s.Y, start.Y):])
+	s.sides.collect(p, s.X, start)
+	s.affine.resize(n, m, len(s.sides.dual), cap(s.sides.dual))
+	s.centred.resize(n, m, len(s.sides.dual), cap(s.sides.dual))
+	s.primalLeft, s.dualLeft = 1, 1
+	s.measure(start.X == nil)
+}
+
+func (b *sides) collect(p *Program, x []float64, start *Start) {
+	room := 2 * len(x)
+	b.variable, b.sign = vec.Resize(b.variable, room), vec.Resize(b.sign, room)
+	b.distance, b.dual, b.pull = vec.Resize(b.distance, room), vec.Resize(b.dual, room), vec.Resize(b.pull, room)
+	count := 0
+	add := func(j int, sign, distance float64, duals []float64) {
+		inverse := 1 / distance
+		dual := start.Mu * inverse
+		if duals != nil && duals[j] > dual {
+			dual = duals[j]
+		}
+		if distance < start.Reach {
+			inverse = 1 / start.Reach
+		}
+		b.variable[count], b.sign[count] = int32(j), sign
+		b.distance[count], b.dual[count], b.pull[count] = distance, dual, inverse
+		count++
+	}
+	for j, value := range x {
+		if !math.IsInf(p.Lower[j], -1) {
+			add(j, 1, value-p.Lower[j], start.LowerDuals)
+		}
+		if !math.IsInf(p.Upper[j], 1) {
+			add(j, -1, p.Upper[j]-value, start.UpperDuals)
+		}
+	}
+	b.variable, b.sign = b.variable[:count], b.sign[:count]
+	b.distance, b.dual, b.pull = b.distance[:count], b.dual[:count], b.pull[:count]
+}
+
+// measure brings force, residual and value up to date.
+func (s *Stepper) measure(atZero bool) {
+	p := s.program
+	if atZero {
+		copy(s.force, p.Gradient)
+		clear(s.residual)
+		s.value = 0
+	} else {
+		p.MulHessian(s.force, s.X)
+		s.value = floats.Dot(p.Gradient, s.X) + floats.Dot(s.force, s.X)/2
+		floats.Add(s.force, p.Gradient)
+	}
+	if p.Jacobian == nil {
+		return
+	}
+	p.Jacobian.AddMulTrans(s.force, 1, s.Y)
+	if !atZero {
+		p.Jacobian.MulVec(s.residual, s.X)
+	}
+	for i, y := range s.Y {
+		s.residual[i] = p.Damping*y - s.residual[i]
+	}
+	if p.Target != nil {
+		floats.Add(s.residual, p.Target)
+	}
+}
+
+// Step factorises once and moves, aiming at no μ below floor.
+func (s *Stepper) Step(ctx context.Context, floor float64) (Step, error) {
+	b := &s.sides
+	clear(s.sigma)
+	for i, j := range b.variable {
+		s.sigma[j] += b.dual[i] / b.distance[i]
+	}
+	if err := s.system.Factorize(ctx, s.program, s.sigma, s.weights); err != nil {
+		return Step{}, err
+	}
+	s.solve(&s.affine, 0, 0)
+	step, chosen := Step{Primal: 1, Dual: 1}, &s.affine
+	switch {
+	case len(b.dual) == 0:
+	case s.Rule == Corrected:
+		step, chosen = s.correctedStep(floor), &s.centred
+	default:
+		step, chosen = s.longestStep(floor), &s.centred
+	}
+	step.Shift = s.system.Shift()
+	if !vec.Finite(floats.Sum(chosen.x) + floats.Sum(chosen.y) + floats.Sum(chosen.dual) + step.Primal + step.Dual) {
+		return step, ErrBreakdown
+	}
+	floats.AddScaled(s.X, step.Primal, chosen.x)
+	floats.AddScaled(b.distance, step.Primal, chosen.distance)
+	floats.AddScaled(s.Y, yStep(step), chosen.y)
+	floats.AddScaled(b.dual, step.Dual, chosen.dual)
+	s.primalLeft *= 1 - step.Primal
+	s.dualLeft *= 1 - min(step.Primal, step.Dual)
+	s.measure(false)
+	return step, nil
+}
+
+// Value returns gᵀx + ½ xᵀH x.
+func (s *Stepper) Value() float64 { return s.value }
+
+// Gap returns the sum of distance × multiplier over the bounds.
+func (s *Stepper) Gap() float64 { return floats.Dot(s.sides.distance, s.sides.dual) }
+
+// Mu returns the mean of distance × multiplier, or 0 without bounds.
+func (s *Stepper) Mu() float64 { return s.Gap() / float64(max(1, len(s.sides.dual))) }
+
+// Bounds counts the finite bounds.
+func (s *Stepper) Bounds() int { return len(s.sides.dual) }
+
+// Left returns the fractions of the start's primal and dual residuals that the
+// steps so far have left.
+func (s *Stepper) Left() (primal, dual float64) { return s.primalLeft, s.dualLeft }
+
+// Residual returns b − A x + λ y, to be read only.
+func (s *Stepper) Residual() []float64 { return s.residual }
+
+// ReducedGradient returns g + H x + Aᵀy, to be read only.
+func (s *Stepper) ReducedGradient() []float64 { return s.force }
+
+// BoundDuals writes the multipliers of the bounds, zero where there is none.
+func (s *Stepper) BoundDuals(lower, upper []float64) {
+	clear(lower)
+	clear(upper)
+	for i, j := range s.sides.variable {
+		if s.sides.sign[i] > 0 {
+			lower[j] = s.sides.dual[i]
+		} else {
+			upper[j] = s.sides.dual[i]
+		}
+	}
+}

@@ -1,0 +1,141 @@
+package ipm
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"github.com/trilha-nlp/trilha/internal/kkt"
+	"github.com/trilha-nlp/trilha/internal/tune"
+	"github.com/trilha-nlp/trilha/internal/vec"
+)
+
+// ErrBreakdown reports a Newton system with no finite solution.
+var ErrBreakdown = errors.New("ipm: the Newton system cannot be solved")
+
+var (
+	solveTolerance = tune.F("solvetol", 1e-9)
+	// Below this many operations a wasted factorisation costs less than a poor shift.
+	cheapFlops = tune.F("cheap", 1e5)
+	shiftFall  = tune.F("shiftfall", 3)
+	shiftRise  = tune.F("shiftrise", 6)
+)
+
+// System solves the Newton equations of programs that share one pattern,
+//
+//	[ H + Σ + δ·W   Aᵀ ] [x]   [rx]
+//	[ A            −λI ] [y] = [ry],
+//
+// where Σ is diagonal and the shift δ makes the model convex on A x = 0.
+type System struct {
+	kkt      *kkt.System
+	diagonal []float64
+	woodbury woodbury
+
+	shift     float64 // δ of the factorisation at hand
+	lastShift float64 // the latest positive δ that worked
+	streak    int     // shifts in a row that worked at the first try; -1 after δ = 0
+}
+
+// NewSystem analyses the patterns of an n×n Hessian and an m×n Jacobian.
+func NewSystem(hessian, jacobian *Matrix) *System {
+	return &System{kkt: kkt.New(hessian, jacobian), diagonal: make([]float64, hessian.Rows), streak: -1}
+}
+
+// Reset forgets the shifts of earlier programs, and sets the number of threads.
+func (s *System) Reset(threads int) {
+	s.kkt.SetThreads(threads)
+	s.shift, s.lastShift, s.streak = 0, 0, -1
+}
+
+// Factorizations counts the numeric factorisations so far.
+func (s *System) Factorizations() int { return s.kkt.Factorizations() }
+
+// Shift returns δ of the factorisation at hand.
+func (s *System) Shift() float64 { return s.shift }
+
+// Cheap reports whether a factorisation costs so little that saving evaluations
+// matters more than saving factorisations.
+func (s *System) Cheap() bool { return s.kkt.Flops() < cheapFlops }
+
+// Try factorises with the given shift, and reports whether the model is convex.
+// A nil weights means W = I. Solve is valid only after a convex outcome.
+func (s *System) Try(ctx context.Context, p *Program, sigma, weights []float64, shift float64) (bool, error) {
+	copy(s.diagonal, sigma)
+	for j, d := range p.Diagonal {
+		s.diagonal[j] += d
+	}
+	if shift > 0 {
+		for j := range s.diagonal {
+			if weights != nil {
+				s.diagonal[j] += shift * weights[j]
+			} else {
+				s.diagonal[j] += shift
+			}
+		}
+	}
+	var hessian, jacobian []float64
+	if p.Hessian != nil {
+		hessian = p.Hessian.Values
+	}
+	if p.Jacobian != nil {
+		jacobian = p.Jacobian.Values
+	}
+	s.shift = shift
+	switch s.kkt.Factorize(ctx, hessian, s.diagonal, jacobian, p.Damping) {
+	case kkt.Convex:
+		return s.woodbury.prepare(s.kkt, p), nil
+	case kkt.Nonconvex:
+		return false, ctx.Err()
+	}
+	if err := ctx.Err(); err != nil {
+		return false, err
+	}
+	return false, ErrBreakdown
+}
+
+// Factorize finds a small shift that makes the model convex. A factorisation
+// with the wrong inertia is wasted, so the search starts from the last shift,
+// and lowers it faster the longer that keeps working.
+func (s *System) Factorize(ctx context.Context, p *Program, sigma, weights []float64) error {
+	if p.Hessian == nil && p.LowRank == nil && p.Diagonal != nil {
+		// A least-norm problem is convex, and says nothing about the model's shift.
+		if convex, err := s.Try(ctx, p, sigma, weights, 0); convex || err != nil {
+			return err
+		}
+	} else if s.streak < 0 || s.streak >= 2 && s.streak%2 == 0 || s.Cheap() {
+		convex, err := s.Try(ctx, p, sigma, weights, 0)
+		if convex {
+			s.streak = -1
+		}
+		if convex || err != nil {
+			return err
+		}
+	}
+	shift, rise := 1e-4, 30.0
+	if s.lastShift > 0 {
+		shift, rise = max(1e-20, s.lastShift/math.Pow(shiftFall, vec.Clamp(float64(s.streak), 1, 3))), shiftRise
+	}
+	for tries := 0; shift < 1e40; tries++ {
+		convex, err := s.Try(ctx, p, sigma, weights, shift)
+		if err != nil {
+			return err
+		}
+		if convex {
+			if s.lastShift, s.streak = shift, max(s.streak, 0)+1; tries > 0 {
+				s.streak = 0
+			}
+			return nil
+		}
+		if shift *= rise; tries >= 2 {
+			rise *= 3
+		}
+	}
+	return ErrBreakdown
+}
+
+// Solve uses the factorisation at hand. x may alias rx, and y ry.
+func (s *System) Solve(x, y, rx, ry []float64) {
+	s.kkt.Solve(x, y, rx, ry, solveTolerance)
+	s.woodbury.correct(x, y)
+}
