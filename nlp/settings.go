@@ -4,6 +4,8 @@ import (
 	"time"
 
 	"github.com/rs/zerolog"
+	"github.com/trilha-nlp/trilha/restoration"
+	"github.com/trilha-nlp/trilha/tangent"
 )
 
 // Method names a whole algorithm.
@@ -54,6 +56,9 @@ type Settings struct {
 	// WarmStart starts from the X, Duals and BoundDuals of an earlier result, in
 	// place of Problem.Start. Any of the three may be nil.
 	WarmStart *Result
+	// Restoration and Tangent replace a phase of the Filter, Textbook and Merit methods.
+	Restoration restoration.Phase
+	Tangent     tangent.Phase
 	// Threads limits the goroutines of a factorisation. The result does not
 	// depend on it. Default GOMAXPROCS.
 	Threads int

@@ -1,0 +1,285 @@
+package filter
+
+import (
+	"context"
+	"time"
+
+	"github.com/rs/zerolog"
+	"github.com/trilha-nlp/trilha/internal/tune"
+	"github.com/trilha-nlp/trilha/nlp/standard"
+	"github.com/trilha-nlp/trilha/restoration"
+	"github.com/trilha-nlp/trilha/tangent"
+)
+
+var (
+	firstRadius = tune.F("radius", 1)
+	carryFirst  = tune.F("carryfirst", 0)
+	restoreGoal = tune.F("rgoal", 0.5)
+	reestimate  = int(tune.F("reest", 3))
+)
+
+const (
+	maxEscapes  = 8
+	maxRetreats = 4
+)
+
+// Config chooses the ingredients of a run.
+type Config struct {
+	// Restoration and Tangent replace the solver's own phases when not nil.
+	Restoration restoration.Phase
+	Tangent     tangent.Phase
+	// Merit judges points by Martínez and Pilotta's merit function, not the filter.
+	Merit bool
+	// AlwaysRestore runs the restoration phase at every infeasible iterate.
+	// Otherwise, while the linearisation holds well, the Newton step of restoration
+	// is carried inside the optimality phase, which saves an evaluation and a
+	// factorisation.
+	AlwaysRestore bool
+	// FeasibleFirst restores the start fully before any optimality phase.
+	FeasibleFirst bool
+	// Radius is the first radius; 0 means 1.
+	Radius float64
+	// Warm starts from Duals, which have the user's signs.
+	Warm     bool
+	Duals    []float64
+	Observer Observer
+	Logger   *zerolog.Logger
+}
+
+// Observer measures points on the user's problem, and keeps the record.
+type Observer interface {
+	// Assess returns the KKT error of p with the multipliers y, and whether that
+	// settles the problem.
+	Assess(p *standard.Point, y []float64) (kktError float64, settled bool)
+	// Record sees each iteration. An error ends the run.
+	Record(*Iteration) error
+}
+
+// Iteration is the record of one iteration.
+type Iteration struct {
+	Kind            string
+	Point, Restored *standard.Point
+	// Forbidden is the pair that was forbidden during the iteration.
+	Forbidden            Pair
+	FilterSize           int
+	KKTError, Radius, Mu float64
+
+	Restoration                  restoration.Report
+	Tangent                      tangent.Report
+	RestorationCost, TangentCost Cost
+}
+
+// Cost is the work of one phase in one iteration.
+type Cost struct {
+	Evaluations, Factorizations int
+	Time                        time.Duration
+}
+
+// Outcome is how a run ended, if not by an error.
+type Outcome int
+
+// The outcomes.
+const (
+	Stalled    Outcome = iota // no progress is being made
+	Settled                   // the observer is satisfied
+	Minimum                   // and the second-order conditions hold
+	Infeasible                // at a local minimiser of the infeasibility
+)
+
+// Loop runs algorithm 4.2.1 of the thesis. The zero value is ready to use, and
+// keeps its memory from run to run.
+type Loop struct {
+	config Config
+	form   *standard.Form
+
+	x, z, trial standard.Point // the iterate, its restored point, the next iterate
+	refuge      standard.Point // the latest nearly feasible iterate
+	accept      acceptance
+	watch       watchdog
+	record      Iteration
+
+	newton   restoration.Newton
+	path     tangent.CentralPath
+	restore  restoration.Task
+	optimize tangent.Task
+
+	kktError          float64
+	settled, carry    bool
+	hasRefuge         bool
+	escapes, retreats int
+}
+
+// Run iterates from the evaluated and linearised point first.
+func (l *Loop) Run(ctx context.Context, form *standard.Form, first *standard.Point, config Config) (Outcome, error) {
+	l.start(form, first, config)
+	if err := l.report("start"); err != nil {
+		return Stalled, err
+	}
+	for k := 1; ; k++ {
+		l.begin(k)
+		var (
+			outcome Outcome
+			ended   bool
+			err     error
+		)
+		if l.settled {
+			outcome, ended, err = l.leaveSaddle(ctx)
+		} else {
+			outcome, ended, err = l.iterate(ctx, k)
+		}
+		if ended || err != nil {
+			return outcome, err
+		}
+		if err := l.report(l.accept.end(&l.x)); err != nil {
+			return Stalled, err
+		}
+		if !l.settled && l.watch.stalled(&l.x, l.kktError, l.optimize.Negligible) {
+			return Stalled, nil
+		}
+	}
+}
+
+func (l *Loop) start(form *standard.Form, first *standard.Point, config Config) {
+	l.config, l.form = config, form
+	l.x.CopyFrom(first)
+	l.trial.Fit(form)
+	l.accept.reset(first, config.Merit)
+	l.watch = watchdog{}
+	l.newton.Reset()
+	l.path.Reset()
+	l.record = Iteration{Forbidden: Pair{first.F, first.H}.Margin(margin)}
+	l.hasRefuge, l.escapes, l.retreats = false, 0, 0
+
+	if l.restore.Admit == nil {
+		l.restore = restoration.Task{From: &l.x, To: &l.z, Admit: l.accept.admitRestored, Default: &l.newton}
+		l.optimize = tangent.Task{From: &l.z, To: &l.trial, Admit: l.accept.admitTrial, Default: &l.path}
+	}
+	l.restore.Form, l.restore.Logger = form, config.Logger
+	l.optimize.Form, l.optimize.Logger = form, config.Logger
+	l.optimize.Radius, l.optimize.Mu = firstRadius, 0
+	if config.Radius > 0 {
+		l.optimize.Radius = config.Radius
+	}
+	if form.Quadratic() {
+		l.optimize.Radius = 1e6 // the model is exact; the radius only bounds negative curvature
+	}
+	l.optimize.Multipliers.Fit(form)
+	if config.Warm {
+		form.SetUserDuals(&l.optimize.Multipliers, config.Duals)
+	}
+	l.carry = config.Warm || form.Quadratic() || carryFirst > 0
+	l.assess(&l.x)
+}
+
+func (l *Loop) begin(k int) {
+	negligible := l.form.Negligible(&l.x)
+	l.restore.Negligible, l.optimize.Negligible = negligible, negligible
+	l.accept.begin(k, &l.x, l.optimize.Multipliers.Y, negligible)
+	l.record = Iteration{Forbidden: l.accept.temporary}
+	l.record.Restoration.Action, l.record.Tangent.Action = "none", "none"
+	l.z.CopyFrom(&l.x)
+	if l.x.H <= max(negligible, 1e-4) {
+		l.refuge.CopyFrom(&l.x)
+		l.hasRefuge = true
+	}
+}
+
+// iterate moves l.x through both phases. It reports ended when it cannot.
+func (l *Loop) iterate(ctx context.Context, k int) (outcome Outcome, ended bool, err error) {
+	feasible := l.x.H <= l.optimize.Negligible
+	if l.form.HasObjective() && (feasible || l.mayCarry()) {
+		if !feasible {
+			l.record.Restoration.Action = "carried"
+		}
+		if moved, err := l.optimality(ctx, !feasible); moved || err != nil {
+			return Stalled, false, err
+		}
+		if feasible {
+			return Stalled, true, nil
+		}
+	}
+	restored, err := l.restoration(ctx, k)
+	if err != nil {
+		return Stalled, true, err
+	}
+	if !restored {
+		return l.retreat()
+	}
+	moved := false
+	if !l.settled && l.form.HasObjective() {
+		moved, err = l.optimalityAfterRestoration(ctx)
+	}
+	if !moved {
+		l.x.CopyFrom(&l.z)
+		l.assess(&l.x)
+	}
+	return Stalled, false, err
+}
+
+func (l *Loop) mayCarry() bool {
+	return l.carry && !l.config.AlwaysRestore && l.config.Restoration == nil && l.config.Tangent == nil
+}
+
+func (l *Loop) optimalityAfterRestoration(ctx context.Context) (moved bool, err error) {
+	if l.mayCarry() && l.z.H > l.optimize.Negligible {
+		if moved, err = l.optimality(ctx, true); moved || err != nil {
+			return moved, err
+		}
+	}
+	return l.optimality(ctx, false)
+}
+
+// retreat answers a failed restoration: back to a nearly feasible point, if one
+// was seen, with shorter steps and less room for infeasibility.
+func (l *Loop) retreat() (outcome Outcome, ended bool, err error) {
+	if !l.hasRefuge || l.retreats == maxRetreats || l.refuge.H >= l.z.H {
+		if l.record.Restoration.Stationary {
+			return Infeasible, true, nil
+		}
+		return Stalled, true, nil
+	}
+	l.retreats++
+	l.accept.filter.Clear()
+	l.accept.ceiling = max(min(l.accept.ceiling, l.z.H)/10, 2*l.refuge.H)
+	l.optimize.Radius = min(l.optimize.Radius, 1) / 10
+	l.optimize.Multipliers.Known, l.carry = false, false
+	l.newton.Reset()
+	l.record.Restoration.Action = "retreat"
+	l.x.CopyFrom(&l.refuge)
+	l.assess(&l.x)
+	return Stalled, false, nil
+}
+
+// leaveSaddle checks the curvature at a settled point, and goes on from it if it
+// is no minimum.
+func (l *Loop) leaveSaddle(ctx context.Context) (outcome Outcome, ended bool, err error) {
+	meter := l.startMeter()
+	minimum, report, err := l.path.Examine(ctx, &l.optimize)
+	l.charge(&l.record.TangentCost, meter)
+	switch {
+	case minimum:
+		return Minimum, true, nil
+	case !report.Moved || l.escapes == maxEscapes:
+		return Settled, true, err
+	}
+	l.escapes++
+	l.record.Tangent, l.watch, l.carry = report, watchdog{}, true
+	l.accept.filter.Clear()
+	l.x.CopyFrom(&l.trial)
+	l.assess(&l.x)
+	return Stalled, false, nil
+}
+
+func (l *Loop) assess(p *standard.Point) {
+	l.kktError, l.settled = l.config.Observer.Assess(p, l.optimize.Multipliers.Y)
+}
+
+func (l *Loop) report(kind string) error {
+	r := &l.record
+	r.Kind, r.Point, r.Restored, r.FilterSize = kind, &l.x, &l.z, l.accept.filter.Len()
+	r.KKTError, r.Radius, r.Mu = l.kktError, l.optimize.Radius, l.optimize.Mu
+	if kind == "start" {
+		r.Restored = &l.x
+	}
+	return l.config.Observer.Record(r)
+}

@@ -1,0 +1,161 @@
+// Package original is the user's problem after its input was checked: it calls
+// the user's functions, counts the calls, presolves, and measures the KKT
+// conditions in the user's own units.
+package original
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/trilha-nlp/trilha/internal/sparse"
+	"github.com/trilha-nlp/trilha/internal/vec"
+)
+
+// Problem has every function and every bound filled in, but Func may be nil
+// (no objective) and so may Hessian (no second derivatives).
+type Problem struct {
+	Lower, Upper       []float64 // ±Inf when absent
+	RowLower, RowUpper []float64
+	Sense              float64 // 1 to minimise, -1 to maximise
+
+	Func           func(x []float64) (float64, error)
+	Grad           func(grad, x []float64) error
+	Constraints    func(c, x []float64) error
+	JacobianValues func(values, x []float64) error
+	Hessian        func(values, x []float64, weight float64, y []float64) error
+	HessianPattern []sparse.Entry
+
+	Linear             []bool // for each row
+	QuadraticObjective bool
+
+	ObjectiveScale            float64
+	VariableScales, RowScales []float64
+
+	// Gradient and Jacobian belong to the latest call of Differentiate.
+	Gradient []float64
+	Jacobian *sparse.Matrix
+
+	Evaluations, Gradients, Hessians int
+	Time                             time.Duration
+	// OnFailure, if not nil, hears of each failed evaluation.
+	OnFailure func(error)
+
+	slots   []int32 // nil when the user's order is the matrix's
+	entries []float64
+}
+
+// Failure says which function failed, and where.
+type Failure struct {
+	Function             string
+	Variable, Constraint int // or -1
+	Err                  error
+}
+
+func (f *Failure) Error() string { return fmt.Sprintf("%s: %v", f.Function, f.Err) }
+func (f *Failure) Unwrap() error { return f.Err }
+
+var errNotFinite = errors.New("the value is NaN or infinite")
+
+// SetPattern allocates the derivatives for n variables and m rows.
+func (p *Problem) SetPattern(n, m int, jacobian []sparse.Entry) {
+	p.Gradient = make([]float64, n)
+	p.Jacobian, p.slots = sparse.Compress(m, n, jacobian)
+	for k, slot := range p.slots {
+		if int(slot) != k {
+			p.entries = make([]float64, len(jacobian))
+			return
+		}
+	}
+	p.slots = nil
+}
+
+// Evaluate returns f(x) and writes c(x).
+func (p *Problem) Evaluate(c, x []float64) (f float64, err error) {
+	defer p.charge(time.Now(), &p.Evaluations)
+	if p.Func != nil {
+		if f, err = p.Func(x); err != nil {
+			return f, p.fail("Func", -1, -1, err)
+		}
+		if !vec.Finite(f) {
+			return f, p.fail("Func", -1, -1, errNotFinite)
+		}
+	}
+	if len(c) == 0 {
+		return f, nil
+	}
+	if err := p.Constraints(c, x); err != nil {
+		return f, p.fail("Constraints", -1, -1, err)
+	}
+	if i := vec.FirstNotFinite(c); i >= 0 {
+		return f, p.fail("Constraints", -1, i, errNotFinite)
+	}
+	return f, nil
+}
+
+// Differentiate fills Gradient and Jacobian at x.
+func (p *Problem) Differentiate(x []float64) error {
+	defer p.charge(time.Now(), &p.Gradients)
+	if p.Func != nil {
+		if err := p.Grad(p.Gradient, x); err != nil {
+			return p.fail("Grad", -1, -1, err)
+		}
+		if j := vec.FirstNotFinite(p.Gradient); j >= 0 {
+			return p.fail("Grad", j, -1, errNotFinite)
+		}
+	}
+	if len(p.Jacobian.Values) == 0 {
+		return nil
+	}
+	if err := p.fillJacobian(x); err != nil {
+		return p.fail("Jacobian", -1, -1, err)
+	}
+	if k := vec.FirstNotFinite(p.Jacobian.Values); k >= 0 {
+		row := 0
+		for int(p.Jacobian.Start[row+1]) <= k {
+			row++
+		}
+		return p.fail("Jacobian", int(p.Jacobian.Index[k]), row, errNotFinite)
+	}
+	return nil
+}
+
+func (p *Problem) fillJacobian(x []float64) error {
+	values := p.Jacobian.Values
+	if p.slots == nil {
+		return p.JacobianValues(values, x)
+	}
+	if err := p.JacobianValues(p.entries, x); err != nil {
+		return err
+	}
+	clear(values)
+	for k, slot := range p.slots {
+		values[slot] += p.entries[k]
+	}
+	return nil
+}
+
+// SecondDerivatives writes the Hessian of weight·f + yᵀc in the user's order.
+func (p *Problem) SecondDerivatives(values, x []float64, weight float64, y []float64) error {
+	defer p.charge(time.Now(), &p.Hessians)
+	if err := p.Hessian(values, x, weight, y); err != nil {
+		return p.fail("Hessian", -1, -1, err)
+	}
+	if k := vec.FirstNotFinite(values); k >= 0 {
+		return p.fail("Hessian", p.HessianPattern[k].Row, -1, errNotFinite)
+	}
+	return nil
+}
+
+func (p *Problem) charge(since time.Time, count *int) {
+	p.Time += time.Since(since)
+	*count++
+}
+
+func (p *Problem) fail(function string, variable, constraint int, err error) error {
+	failure := &Failure{Function: function, Variable: variable, Constraint: constraint, Err: err}
+	if p.OnFailure != nil {
+		p.OnFailure(failure)
+	}
+	return failure
+}

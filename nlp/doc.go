@@ -1,0 +1,10 @@
+// Package nlp solves smooth nonlinear programs with bounds, equalities and
+// inequalities, from two variables to a million, in pure Go.
+//
+// Describe a [Problem] with functions, or get one from package nlp/model or
+// nlp/ampl, and call [Solve]. The [Result] says what the point is ([Status]) and
+// why the solver stopped ([Stop]). The error is nil only when the KKT conditions
+// were verified on the problem as it was given.
+//
+// A [Solver] keeps its analysis and memory between solves of one problem.
+package nlp

@@ -1,0 +1,99 @@
+package nlp
+
+import (
+	"time"
+
+	"github.com/rs/zerolog"
+	"github.com/trilha-nlp/trilha/filter"
+)
+
+// logSchema is the version of the records; docs/logs.md describes each field.
+const logSchema = 1
+
+// maxLoggedViolations keeps the end record of a large infeasible model short.
+const maxLoggedViolations = 20
+
+// record opens a record of the given event; it is nil, and free, without a logger.
+func (r *run) record(event string) *zerolog.Event {
+	return r.settings.Logger.Info().Str("event", event)
+}
+
+func (r *run) logStart() {
+	e := r.record("start")
+	if e == nil {
+		return
+	}
+	o, s := &r.solver.original, &r.settings
+	equalities := 0
+	for i, lower := range o.RowLower {
+		if lower == o.RowUpper[i] {
+			equalities++
+		}
+	}
+	e.Int("schema", logSchema).Str("method", string(s.Method)).
+		Int("variables", len(o.Lower)).Int("constraints", len(o.RowLower)).Int("equalities", equalities).
+		Int("jacobian_nonzeros", len(o.Jacobian.Values)).Int("hessian_nonzeros", len(o.HessianPattern)).
+		Bool("maximize", o.Sense < 0).
+		Dict("settings", e.CreateDict().
+			Float64("tolerance", s.Tolerance).Float64("feasibility_tolerance", s.FeasibilityTolerance).
+			Float64("acceptable_tolerance", s.AcceptableTolerance).Int("max_iterations", s.MaxIterations).
+			Float64("max_seconds", s.MaxTime.Seconds()).Bool("quasi_newton", s.QuasiNewton).Bool("scaling", !s.NoScaling).
+			Float64("bound_push", s.BoundPush).Bool("halt_on_error", s.HaltOnError).Bool("warm_start", s.WarmStart != nil).
+			Int("threads", s.Threads)).
+		Send()
+}
+
+func (r *run) logAttempt(method Method, reason string) {
+	r.record("attempt").Str("method", string(method)).Str("reason", reason).Send()
+}
+
+func (r *run) logIteration(it *filter.Iteration) {
+	e := r.record("iteration")
+	if e == nil {
+		return
+	}
+	form := r.solver.form
+	e.Int("k", r.iterations).Str("method", string(r.method)).Str("kind", it.Kind).
+		Float64("f", form.UserObjective(it.Point.F)).Float64("h", it.Point.H).Float64("kkt_error", it.KKTError).
+		Float64("radius", it.Radius).Float64("mu", it.Mu).Int("filter_size", it.FilterSize).
+		Float64("seconds", time.Since(r.began).Seconds())
+	if it.Restored != nil && it.Kind != "start" {
+		restoration, tangent := &it.Restoration, &it.Tangent
+		e.Float64("filter_f", form.UserObjective(it.Forbidden.F)).Float64("filter_h", it.Forbidden.H).
+			Dict("restoration", phaseRecord(e, restoration.Action, restoration.Steps, it.RestorationCost).
+				Float64("f", form.UserObjective(it.Restored.F)).Float64("h", it.Restored.H)).
+			Dict("tangent", phaseRecord(e, tangent.Action, tangent.Steps, it.TangentCost).
+				Int("rejected", tangent.Rejected).Float64("predicted", tangent.Predicted).Float64("ratio", tangent.Ratio).
+				Float64("step", tangent.Length).Float64("shift", tangent.Shift))
+	}
+	e.Send()
+}
+
+func phaseRecord(parent *zerolog.Event, action string, steps int, cost filter.Cost) *zerolog.Event {
+	return parent.CreateDict().Str("action", action).Int("steps", steps).Int("factorizations", cost.Factorizations).
+		Int("evaluations", cost.Evaluations).Float64("seconds", cost.Time.Seconds())
+}
+
+// logRefusal closes the log of a solve that found bad input after it began.
+func (r *run) logRefusal(err error) { r.record("refused").Str("reason", err.Error()).Send() }
+
+func (r *run) logEnd(result *Result) {
+	e := r.record("end")
+	if e == nil {
+		return
+	}
+	violated := e.CreateArray()
+	for _, v := range result.Violated[:min(len(result.Violated), maxLoggedViolations)] {
+		violated.Dict(e.CreateDict().Int("index", v.Index).Str("name", v.Name).Float64("amount", v.Amount))
+	}
+	counts, times := &result.Counts, &result.Times
+	e.Str("status", string(result.Status)).Str("stop", string(result.Stop)).Float64("objective", result.Objective).
+		Float64("infeasibility", result.Residuals.Infeasibility).Float64("stationarity", result.Residuals.Stationarity).
+		Float64("complementarity", result.Residuals.Complementarity).Bool("second_order", result.SecondOrder).
+		Int("iterations", counts.Iterations).Int("evaluations", counts.Evaluations).Int("gradients", counts.Gradients).
+		Int("hessians", counts.Hessians).Int("factorizations", counts.Factorizations).
+		Float64("seconds", times.Total.Seconds()).Float64("setup_seconds", times.Setup.Seconds()).
+		Float64("restoration_seconds", times.Restoration.Seconds()).Float64("optimality_seconds", times.Optimality.Seconds()).
+		Float64("evaluation_seconds", times.Evaluation.Seconds()).Array("violated", violated).
+		Send()
+}

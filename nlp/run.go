@@ -1,0 +1,140 @@
+package nlp
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/trilha-nlp/trilha/filter"
+	"github.com/trilha-nlp/trilha/internal/vec"
+	"github.com/trilha-nlp/trilha/nlp/standard"
+)
+
+var (
+	errIterationLimit = errors.New("iteration limit")
+	errCallback       = errors.New("callback")
+)
+
+// run is one solve: what its attempts share, and the record of their work.
+type run struct {
+	solver   *Solver
+	settings Settings
+	began    time.Time
+
+	method   Method // of the attempt in progress
+	attempts int
+	judge    judge
+
+	iterations int
+	// factorizations holds those of other systems than the form's current one,
+	// and formBase that one's count when the attempt began.
+	factorizations, formBase int
+	times                    Times
+
+	iteration   Iteration
+	x, restored []float64 // for the callback
+}
+
+func (r *run) reset(s *Solver, settings Settings, began time.Time) {
+	r.solver, r.settings, r.began = s, settings, began
+	r.attempts, r.iterations, r.factorizations, r.times = 0, 0, 0, Times{}
+	_, r.formBase = s.form.Work()
+	o := &s.original
+	o.Evaluations, o.Gradients, o.Hessians, o.Time = 0, 0, 0, 0
+	r.judge.reset(&r.settings, o.Sense)
+}
+
+// start returns the user's first point.
+func (r *run) start() []float64 {
+	if warm := r.settings.WarmStart; warm != nil && len(warm.X) > 0 {
+		return warm.X
+	}
+	return r.solver.problem.Start
+}
+
+// options returns the standard form that the settings ask for.
+func (r *run) options() standard.Options {
+	s := &r.settings
+	return standard.Options{
+		Tolerance: s.Tolerance, FeasibilityTolerance: s.FeasibilityTolerance, Push: s.BoundPush,
+		Scale: !s.NoScaling, Presolve: true, QuasiNewton: s.QuasiNewton, Exacting: s.HaltOnError, Threads: s.Threads,
+	}
+}
+
+// attempt begins an attempt: it prepares the form, and r.solver.first at start.
+// reason says why an earlier attempt was not enough.
+func (r *run) attempt(method Method, reason string, start []float64, options standard.Options) error {
+	if r.attempts++; r.attempts > 1 {
+		r.logAttempt(method, reason)
+	}
+	r.method = method
+	s, since := r.solver, time.Now()
+	r.factorizations = r.counts().Factorizations
+	err := s.form.Prepare(&s.first, start, options)
+	_, r.formBase = s.form.Work()
+	if r.attempts == 1 {
+		since = r.began
+	}
+	r.times.Setup += time.Since(since)
+	if err != nil && r.attempts == 1 {
+		return s.problem.undefinedAtStart(err)
+	}
+	return err
+}
+
+func (r *run) counts() Counts {
+	o := &r.solver.original
+	_, factorizations := r.solver.form.Work()
+	return Counts{
+		Iterations: r.iterations, Evaluations: o.Evaluations, Gradients: o.Gradients, Hessians: o.Hessians,
+		Factorizations: r.factorizations + factorizations - r.formBase,
+	}
+}
+
+// Assess implements filter.Observer, and serves every method.
+func (r *run) Assess(p *standard.Point, y []float64) (kktError float64, settled bool) {
+	r.solver.form.Measure(&r.judge.current, p, y)
+	kktError = r.judge.current.Error()
+	return kktError, r.judge.consider(r.method)
+}
+
+// Record implements filter.Observer, and serves every method. A record of kind
+// "start" is no iteration, and only the first attempt's is shown.
+func (r *run) Record(it *filter.Iteration) error {
+	if it.Kind != "start" {
+		r.iterations++
+	}
+	r.times.Restoration += it.RestorationCost.Time
+	r.times.Optimality += it.TangentCost.Time
+	r.factorizations += it.Restoration.Factorizations
+	if it.Kind != "start" || r.attempts == 1 {
+		r.logIteration(it)
+		if err := r.callBack(it); err != nil {
+			return fmt.Errorf("%w: %w", errCallback, err)
+		}
+	}
+	if r.iterations >= r.settings.MaxIterations {
+		return errIterationLimit
+	}
+	return nil
+}
+
+func (r *run) callBack(it *filter.Iteration) error {
+	if r.settings.Callback == nil {
+		return nil
+	}
+	form := r.solver.form
+	r.x = vec.Resize(r.x, form.UserSize())
+	form.UserVariables(r.x, it.Point.X)
+	r.iteration = Iteration{
+		K: r.iterations, Kind: it.Kind, X: r.x, Objective: form.UserObjective(it.Point.F), H: it.Point.H,
+		KKTError: it.KKTError, Radius: it.Radius, Mu: it.Mu, FilterSize: it.FilterSize,
+		Counts: r.counts(), Elapsed: time.Since(r.began),
+	}
+	if it.Restored != nil {
+		r.restored = vec.Resize(r.restored, form.UserSize())
+		form.UserVariables(r.restored, it.Restored.X)
+		r.iteration.Restored = r.restored
+	}
+	return r.settings.Callback(&r.iteration)
+}

@@ -1,0 +1,215 @@
+package nlp
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/trilha-nlp/trilha/filter"
+	"github.com/trilha-nlp/trilha/internal/original"
+	"github.com/trilha-nlp/trilha/internal/vec"
+	"github.com/trilha-nlp/trilha/nlp/standard"
+)
+
+// Solve solves a problem once; see [Solver.Solve].
+func Solve(ctx context.Context, problem *Problem, settings *Settings) (*Result, error) {
+	began := time.Now()
+	solver, err := NewSolver(problem)
+	if err != nil {
+		return nil, err
+	}
+	return solver.solve(ctx, settings, began)
+}
+
+// Solver solves one problem many times, and keeps its analysis and memory. Between
+// solves the start, the bounds, the scales and what the functions compute may
+// change; the sizes and the patterns may not. One Solver serves one goroutine at
+// a time, and any number of Solvers can run at once.
+type Solver struct {
+	problem  *Problem
+	original original.Problem
+	form     *standard.Form
+	first    standard.Point
+
+	loop filter.Loop
+	box  boxMethod
+	qp   qpMethod
+
+	run run // the solve in progress, or the last one
+}
+
+// NewSolver checks a problem and prepares to solve it. An error is an [*InputError].
+func NewSolver(problem *Problem) (*Solver, error) {
+	if problem == nil {
+		return nil, fieldError(ErrMissingFunction, "Problem", "the problem is nil")
+	}
+	n, m := len(problem.Start), problem.rows()
+	if err := problem.checkValues(n, m); err != nil {
+		return nil, err
+	}
+	if err := problem.checkShape(); err != nil {
+		return nil, err
+	}
+	s := &Solver{problem: problem}
+	s.original = original.Problem{
+		Func: problem.Func, Grad: problem.Grad, Constraints: problem.Constraints, JacobianValues: problem.Jacobian,
+		Hessian: problem.Hessian, HessianPattern: problem.HessianPattern,
+		Linear: make([]bool, m), QuadraticObjective: problem.QuadraticObjective || problem.Func == nil,
+	}
+	copy(s.original.Linear, problem.LinearConstraints)
+	if problem.HessianPattern != nil && len(problem.HessianPattern) == 0 && problem.LinearConstraints == nil {
+		vec.Fill(s.original.Linear, true)
+	}
+	if problem.Hessian != nil && problem.HessianPattern == nil {
+		s.original.HessianPattern = densePattern(n, n, true)
+	}
+	pattern := problem.JacobianPattern
+	if pattern == nil {
+		pattern = densePattern(m, n, false)
+	}
+	s.original.SetPattern(n, m, pattern)
+	s.readBounds()
+	if err := supplyDerivatives(&s.original, pattern); err != nil {
+		return nil, err
+	}
+	s.form = standard.New(&s.original)
+	return s, nil
+}
+
+func densePattern(rows, cols int, lowerTriangle bool) []Entry {
+	pattern := []Entry{}
+	for i := range rows {
+		for j := 0; j < cols && (j <= i || !lowerTriangle); j++ {
+			pattern = append(pattern, Entry{Row: i, Col: j})
+		}
+	}
+	return pattern
+}
+
+// readBounds takes over what may have changed since the last solve.
+func (s *Solver) readBounds() {
+	p, o := s.problem, &s.original
+	read := func(dst, src []float64, length int, side float64) []float64 {
+		dst = vec.Resize(dst, length)
+		for k := range dst {
+			dst[k] = boundAt(src, k, side)
+		}
+		return dst
+	}
+	n, m := len(p.Start), p.rows()
+	o.Lower, o.Upper = read(o.Lower, p.Lower, n, -1), read(o.Upper, p.Upper, n, 1)
+	o.RowLower, o.RowUpper = read(o.RowLower, p.ConstraintLower, m, -1), read(o.RowUpper, p.ConstraintUpper, m, 1)
+	o.ObjectiveScale, o.VariableScales, o.RowScales = p.ObjectiveScale, nil, nil
+	if len(p.VariableScales) > 0 {
+		o.VariableScales = p.VariableScales
+	}
+	if len(p.ConstraintScales) > 0 {
+		o.RowScales = p.ConstraintScales
+	}
+	if o.Sense = 1; p.Maximize {
+		o.Sense = -1
+	}
+}
+
+// Solve looks for a local solution. Bad input gives no result and an
+// [*InputError]. Any other solve returns the best point that it found, and unless
+// that point's Status is a success, an error that matches [ErrNotSolved], and also
+// the error of the context or the callback if that stopped it.
+func (s *Solver) Solve(ctx context.Context, settings *Settings) (*Result, error) {
+	return s.solve(ctx, settings, time.Now())
+}
+
+func (s *Solver) solve(ctx context.Context, given *Settings, began time.Time) (*Result, error) {
+	if err := s.problem.checkValues(len(s.original.Lower), len(s.original.RowLower)); err != nil {
+		return nil, err
+	}
+	settings, err := given.resolve(s.problem)
+	if err != nil {
+		return nil, err
+	}
+	s.readBounds()
+	r := &s.run
+	r.reset(s, settings, began)
+	method, err := r.chooseMethod()
+	if err != nil {
+		return nil, err
+	}
+	if settings.MaxTime > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithDeadline(ctx, began.Add(settings.MaxTime))
+		defer cancel()
+	}
+	if s.original.OnFailure = nil; settings.HaltOnError {
+		ctx, s.original.OnFailure = context.WithCancelCause(ctx)
+		defer s.original.OnFailure(nil)
+	}
+	r.logStart()
+	err = method.solve(ctx, r)
+	var input *InputError
+	if errors.As(err, &input) && !errors.Is(err, errCallback) {
+		r.logRefusal(input)
+		return nil, input
+	}
+	if ctx.Err() != nil && errors.Is(err, ctx.Err()) {
+		err = context.Cause(ctx)
+		if !errors.Is(err, ctx.Err()) && !errors.As(err, new(*original.Failure)) {
+			err = fmt.Errorf("%w: %w", ctx.Err(), err)
+		}
+	}
+	result := r.result(err)
+	r.logEnd(result)
+	return result, s.problem.explain(result, err)
+}
+
+// explain returns the error that comes with a result.
+func (p *Problem) explain(result *Result, cause error) error {
+	if result.Status.Solved() {
+		return nil
+	}
+	what := fmt.Sprintf("%s; the point is %s", result.Stop, result.Status)
+	if result.Stop == Converged {
+		what = "the problem is " + string(result.Status)
+	}
+	if len(result.Violated) > 0 {
+		what += fmt.Sprintf("; constraint %q is violated by %.3g", result.Violated[0].Name, result.Violated[0].Amount)
+	}
+	var failure *original.Failure
+	switch {
+	case errors.As(cause, &failure):
+		return fmt.Errorf("nlp: %w: %s: %s: %w", ErrNotSolved, what, p.placeOf(failure), failure.Err)
+	case cause != nil && !errors.Is(cause, errIterationLimit):
+		return fmt.Errorf("nlp: %w: %s: %w", ErrNotSolved, what, cause)
+	}
+	return fmt.Errorf("nlp: %w: %s", ErrNotSolved, what)
+}
+
+func (p *Problem) placeOf(failure *original.Failure) string {
+	place := failure.Function
+	if failure.Constraint >= 0 {
+		place += fmt.Sprintf(" of constraint %q", p.constraintName(failure.Constraint))
+	}
+	if failure.Variable >= 0 {
+		place += fmt.Sprintf(" in variable %q", p.variableName(failure.Variable))
+	}
+	return place
+}
+
+// undefinedAtStart words a failed first evaluation.
+func (p *Problem) undefinedAtStart(cause error) error {
+	var failure *original.Failure
+	if !errors.As(cause, &failure) {
+		return cause
+	}
+	err := fieldError(fmt.Errorf("%w: %w", ErrUndefined, failure.Err), failure.Function, "")
+	if failure.Variable >= 0 {
+		err = p.atVariable(failure.Variable, err)
+	}
+	if failure.Constraint >= 0 {
+		if failure.Variable >= 0 {
+			err.Detail = fmt.Sprintf("in variable %q", err.Name)
+		}
+		err = p.atConstraint(failure.Constraint, err)
+	}
+	return err
+}

@@ -1,0 +1,124 @@
+package tangent
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"github.com/trilha-nlp/trilha/internal/tune"
+	"github.com/trilha-nlp/trilha/internal/vec"
+	"github.com/trilha-nlp/trilha/ipm"
+	"gonum.org/v1/gonum/floats"
+)
+
+// largestEstimate bounds a least-squares multiplier; a larger one comes from a
+// nearly singular Jacobian and would spoil the Hessian.
+var largestEstimate = tune.F("ymax", 1e3)
+
+// model is the quadratic program in the step d from z.
+type model struct {
+	program ipm.Program
+
+	size, weights          []float64 // max(1, |z|), and its inverse square
+	reduced                []float64 // ∇f + Jᵀy
+	target                 []float64
+	lowerDuals, upperDuals []float64
+	unbounded              bool // no variable has a bound
+}
+
+func (m *model) resize(n, rows int) {
+	for _, v := range [...]*[]float64{&m.size, &m.weights, &m.reduced, &m.lowerDuals, &m.upperDuals, &m.program.Lower, &m.program.Upper} {
+		*v = vec.Resize(*v, n)
+	}
+	m.target = vec.Resize(m.target, rows)
+}
+
+func (m *model) build(ctx context.Context, task *Task) error {
+	form, z := task.Form, task.From
+	m.resize(len(z.X), len(z.C))
+	m.unbounded = true
+	for j, x := range z.X {
+		m.size[j] = max(1, math.Abs(x))
+		m.weights[j] = 1 / (m.size[j] * m.size[j])
+		m.unbounded = m.unbounded && math.IsInf(form.Lower[j], -1) && math.IsInf(form.Upper[j], 1)
+	}
+	if !task.Multipliers.Known {
+		if err := m.estimateMultipliers(ctx, task); err != nil {
+			return err
+		}
+	}
+	form.Curvature(z, 1, task.Multipliers.Y)
+	form.ReducedGradient(m.reduced, task.Multipliers.Y)
+	p := &m.program
+	p.Gradient, p.Hessian, p.LowRank, p.Jacobian, p.Target = form.Gradient, form.Hessian, form.LowRank, form.Jacobian, nil
+	if task.Carry {
+		p.Target = floats.ScaleTo(m.target, -1, z.C)
+	}
+	return nil
+}
+
+// estimateMultipliers minimises ‖∇f + Jᵀy‖ in the metric of the barrier, where a
+// variable near a bound hardly counts.
+func (m *model) estimateMultipliers(ctx context.Context, task *Task) error {
+	form, z, multipliers := task.Form, task.From.X, &task.Multipliers
+	multipliers.Fit(form)
+	multipliers.Known = true
+	if len(multipliers.Y) == 0 || form.Linear() && m.unbounded {
+		return nil
+	}
+	metric := m.lowerDuals
+	for j, x := range z {
+		room := min(m.size[j], x-form.Lower[j], form.Upper[j]-x)
+		metric[j] = 1 / max(room*room, 1e-16)
+	}
+	system := form.Stepper().System()
+	convex, err := system.Try(ctx, &ipm.Program{Gradient: form.Gradient, Jacobian: form.Jacobian}, metric, nil, 0)
+	if !convex {
+		if errors.Is(err, ipm.ErrBreakdown) {
+			return nil
+		}
+		return err
+	}
+	floats.ScaleTo(m.reduced, -1, form.Gradient)
+	system.Solve(m.reduced, multipliers.Y, m.reduced, multipliers.Y)
+	if vec.FirstNotFinite(multipliers.Y) >= 0 || vec.MaxAbs(multipliers.Y) > largestEstimate*max(1, vec.MaxAbs(form.Gradient)) {
+		clear(multipliers.Y)
+	}
+	return nil
+}
+
+// cut sets the box of the step: the true bounds, cut by the radius. The model is
+// exact in a variable that is not curved, so such a one needs no radius.
+func (m *model) cut(task *Task, radius float64, everywhere bool) {
+	form, p := task.Form, &m.program
+	for j, x := range task.From.X {
+		p.Lower[j], p.Upper[j] = form.Lower[j]-x, form.Upper[j]-x
+		m.lowerDuals[j], m.upperDuals[j] = task.Multipliers.Lower[j], task.Multipliers.Upper[j]
+		if !form.Curved[j] && !everywhere {
+			continue
+		}
+		limit := radius * m.size[j]
+		if p.Lower[j] < -limit {
+			p.Lower[j], m.lowerDuals[j] = -limit, 0
+		}
+		if p.Upper[j] > limit {
+			p.Upper[j], m.upperDuals[j] = limit, 0
+		}
+	}
+}
+
+// length measures a step in the norm of the radius.
+func (m *model) length(task *Task, d []float64) float64 {
+	curved, linear := 0.0, 0.0
+	for j, size := range m.size {
+		if length := math.Abs(d[j]) / size; task.Form.Curved[j] {
+			curved = max(curved, length)
+		} else {
+			linear = max(linear, length)
+		}
+	}
+	if curved == 0 {
+		return linear
+	}
+	return curved
+}

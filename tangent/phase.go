@@ -1,0 +1,61 @@
+// Package tangent is the optimality phase of the filter method: from a restored
+// point z it lowers the objective on the linearised constraints, in a trust
+// region made of the level sets of a barrier.
+package tangent
+
+import (
+	"context"
+
+	"github.com/rs/zerolog"
+	"github.com/trilha-nlp/trilha/nlp/standard"
+)
+
+// Phase is an optimality phase. The loop checks the point that it returns, and
+// runs its own phase when that point is not admitted.
+type Phase interface {
+	// Improve writes into task.To an evaluated point strictly inside the bounds
+	// that task.Admit accepts, and reports Moved; or reports that it found none.
+	// An error ends the solve.
+	Improve(ctx context.Context, task *Task) (Report, error)
+}
+
+// Task is the work of one call. The loop keeps one Task for a whole run, so
+// Multipliers, Radius and Mu, which a phase updates, carry over.
+type Task struct {
+	Form *standard.Form
+	// From is the point z, evaluated and linearised.
+	From, To *standard.Point
+	// Admit is the filter's say on an evaluated trial point. multipliers are the
+	// ones that come with the step.
+	Admit func(trial *standard.Point, multipliers []float64) bool
+	// Carry asks for a step that also removes the linearised residual,
+	// J d = −c(z), in place of J d = 0.
+	Carry bool
+	// Error is the KKT error at From.
+	Error float64
+	// Negligible is the H that counts as zero.
+	Negligible float64
+
+	Multipliers standard.Multipliers
+	// Radius bounds each |dⱼ|/max(1, |zⱼ|), and Mu is the barrier parameter at
+	// which the last walk ended.
+	Radius, Mu float64
+
+	// Default is the solver's own phase, for a replacement to call.
+	Default Phase
+	Logger  *zerolog.Logger
+}
+
+// Report says what a call did.
+type Report struct {
+	Moved bool
+	// Action names the outcome for the log.
+	Action string
+	// Steps counts the points of the path, and Rejected the trial points refused.
+	Steps, Rejected int
+	// Predicted is the model's fall in the Lagrangian, and Ratio the share of it
+	// that came true.
+	Predicted, Ratio float64
+	// Length is the largest |dⱼ|/max(1, |zⱼ|), and Shift the last inertia correction.
+	Length, Shift float64
+}
