@@ -1,0 +1,283 @@
+package tape
+
+import (
+	"slices"
+
+	"github.com/trilha-nlp/trilha/internal/sparse"
+)
+
+// flow is one product of the chain rule: dst[to] += locals[local] · src[from].
+type flow struct{ to, from, local int32 }
+
+// derivative is a vector of first derivatives: its constant part, and the flows
+// that add the rest from the gradients of the nodes.
+type derivative struct {
+	base  []float64
+	flows []flow
+}
+
+// span is a range of Program.columns: the sparse gradient of one slot.
+type span struct{ from, to int32 }
+
+// source is a gradient that enters another one. Its factor is a local
+// derivative, or coef if local is negative.
+type source struct {
+	span
+	local int32
+	coef  float64
+}
+
+// planner works out the patterns and the products of all derivatives.
+type planner struct {
+	*Program
+	spans      []span // of each node
+	curvatures []curvature
+	kinked     []bool // variables under a piecewise operation
+	budget     int    // what is left of MaxGradientTerms
+
+	sources []source
+	merged  []int32
+	place   []int32 // of each variable in the gradient at hand
+	seen    []int32 // the last stamp under which each variable was met
+	stamp   int32
+}
+
+func newPlanner(p *Program) *planner {
+	n := int(p.variables)
+	var locals int32
+	var curvatures, elements int
+	for i := range p.nodes[:p.roots] {
+		x := &p.nodes[i]
+		x.local = locals
+		locals += x.op.locals()
+		switch {
+		case x.op == sum:
+			elements += int(x.b - x.a)
+		case !x.inline:
+			elements += 2
+		}
+		if x.op.isSmooth() {
+			curvatures++
+		}
+	}
+	p.locals = make([]float64, locals, locals+locals/16)
+	p.columns, p.inner.base = make([]int32, n, n+elements), make([]float64, n, n+elements)
+	for j := range n {
+		p.columns[j], p.inner.base[j] = int32(j), 1
+	}
+	return &planner{
+		Program: p, budget: MaxGradientTerms,
+		spans: make([]span, p.roots), curvatures: make([]curvature, 0, curvatures),
+		kinked: make([]bool, n), place: make([]int32, n), seen: make([]int32, n),
+	}
+}
+
+func (p *planner) span(slot int32) span {
+	if slot < p.variables {
+		return span{slot, slot + 1}
+	}
+	return p.spans[slot-p.variables]
+}
+
+// gradients plans the first derivatives, and reports whether they fit the budget.
+func (p *planner) gradients() bool {
+	var i int32
+	for s := range p.segments {
+		for ; i < p.segments[s].node; i++ {
+			if x := &p.nodes[i]; x.inline || x.degree == constant {
+				continue
+			}
+			if !p.collect(i) {
+				return false
+			}
+			p.planNode(i)
+		}
+		p.segments[s].flow = int32(len(p.inner.flows))
+	}
+	if !p.collect(p.roots) {
+		return false
+	}
+	p.planObjective()
+	return p.planJacobian()
+}
+
+func (p *planner) planNode(i int32) {
+	from := int32(len(p.columns))
+	p.columns = append(grow(p.columns, len(p.merge(from))), p.merged...)
+	p.spans[i] = span{from, int32(len(p.columns))}
+	p.route(&p.inner, len(p.merged))
+}
+
+// planObjective routes into a dense vector.
+func (p *planner) planObjective() {
+	for j := range p.place {
+		p.place[j] = int32(j)
+	}
+	p.gradient.flows = make([]flow, 0, p.countFlows())
+	p.route(&p.gradient, int(p.variables))
+}
+
+func (p *planner) planJacobian() bool {
+	constraints := p.nodes[p.roots+1:]
+	entries, flows := p.estimateJacobian(constraints)
+	p.jacobianPattern = make([]sparse.Entry, 0, entries)
+	p.jacobian = derivative{make([]float64, 0, entries), make([]flow, 0, flows)}
+	p.jacobianCuts = []int32{0}
+	for row := range constraints {
+		if !p.collect(p.roots + 1 + int32(row)) {
+			return false
+		}
+		merged := p.merge(int32(len(p.jacobianPattern)))
+		for _, j := range merged {
+			p.jacobianPattern = append(p.jacobianPattern, sparse.Entry{Row: row, Col: int(j)})
+		}
+		p.route(&p.jacobian, len(merged))
+		end := int32(len(p.jacobian.flows))
+		if end-p.jacobianCuts[len(p.jacobianCuts)-1] >= 4*segmentNodes || row == len(constraints)-1 {
+			p.jacobianCuts = append(p.jacobianCuts, end)
+		}
+	}
+	return true
+}
+
+// estimateJacobian returns upper bounds on the entries and the flows, or zeros
+// if these are over the budget.
+func (p *planner) estimateJacobian(constraints []node) (entries, flows int) {
+	size := func(slot int32) int { s := p.span(slot); return int(s.to - s.from) }
+	for _, row := range constraints {
+		fixed, varying := 0, 0
+		for _, slot := range p.terms.arg[row.a:row.b] {
+			if p.fixed(slot) {
+				fixed += size(slot)
+				continue
+			}
+			switch x := &p.nodes[slot-p.variables]; {
+			case !x.inline:
+				varying += size(slot)
+			case x.op.isBinary():
+				varying += size(x.a) + size(x.b)
+			default:
+				varying += size(x.a)
+			}
+		}
+		entries, flows = entries+min(fixed+varying, int(p.variables)), flows+varying
+		if max(entries, flows) > p.budget {
+			return 0, 0
+		}
+	}
+	return entries, flows
+}
+
+// collect lists the sources of the gradient of node i, notes what the Hessian
+// needs of the same operations, and reports whether the budget holds.
+func (p *planner) collect(i int32) bool {
+	p.sources = p.sources[:0]
+	if x := &p.nodes[i]; x.op == sum {
+		p.collectSum(x, i)
+	} else {
+		p.collectOperation(x, i)
+	}
+	for _, s := range p.sources {
+		p.budget -= int(s.to - s.from)
+	}
+	return p.budget >= 0
+}
+
+func (p *planner) collectSum(x *node, i int32) {
+	p.sources = grow(p.sources, int(x.b-x.a))
+	coefs := p.terms.coef[x.a:x.b]
+	for t, slot := range p.terms.arg[x.a:x.b] {
+		switch {
+		case p.fixed(slot):
+			p.sources = push(p.sources, source{p.span(slot), -1, coefs[t]})
+		case p.nodes[slot-p.variables].inline:
+			p.collectOperation(&p.nodes[slot-p.variables], i)
+		default:
+			p.locals = push(p.locals, coefs[t])
+			p.collectOperand(slot, int32(len(p.locals)-1), i)
+		}
+	}
+}
+
+// collectOperation adds the operands of x, whose adjoint is that of node owner.
+func (p *planner) collectOperation(x *node, owner int32) {
+	slopes := x.op.slopes()
+	if slopes > 0 {
+		p.collectOperand(x.a, x.local+byA, owner)
+	}
+	if slopes > 1 {
+		p.collectOperand(x.b, x.local+byB, owner)
+	}
+	p.noteCurvature(x, owner)
+}
+
+func (p *planner) collectOperand(slot, local, owner int32) {
+	p.sources = push(p.sources, source{span: p.span(slot), local: local})
+	if p.degree(slot) > linear {
+		p.links = push(p.links, flow{to: slot - p.variables, from: owner, local: local})
+	}
+}
+
+func (p *planner) countFlows() (count int) {
+	for _, s := range p.sources {
+		if s.local >= 0 {
+			count += int(s.to - s.from)
+		}
+	}
+	return count
+}
+
+// merge returns the sorted variables of all sources, and places them from first on.
+func (p *planner) merge(first int32) []int32 {
+	p.stamp++
+	merged, seen, stamp := p.merged[:0], p.seen, p.stamp
+	for _, s := range p.sources {
+		for _, j := range p.columns[s.from:s.to] {
+			if seen[j] != stamp {
+				seen[j] = stamp
+				merged = append(merged, j)
+			}
+		}
+	}
+	if len(p.sources) > 1 {
+		sortIndices(merged)
+	}
+	for k, j := range merged {
+		p.place[j] = first + int32(k)
+	}
+	p.merged = merged
+	return merged
+}
+
+// sortIndices is quick on the short and nearly sorted lists that models give.
+func sortIndices(list []int32) {
+	if len(list) > 48 {
+		slices.Sort(list)
+		return
+	}
+	for i := 1; i < len(list); i++ {
+		j, k := list[i], i
+		for ; k > 0 && list[k-1] > j; k-- {
+			list[k] = list[k-1]
+		}
+		list[k] = j
+	}
+}
+
+// route extends d by count elements, and sends the sources to their places.
+func (p *planner) route(d *derivative, count int) {
+	d.base = grow(d.base, count)[:len(d.base)+count]
+	for _, s := range p.sources {
+		if s.local < 0 {
+			for k := s.from; k < s.to; k++ {
+				d.base[p.place[p.columns[k]]] += s.coef * p.inner.base[k]
+			}
+			continue
+		}
+		flows := grow(d.flows, int(s.to-s.from))
+		for k := s.from; k < s.to; k++ {
+			flows = append(flows, flow{p.place[p.columns[k]], k, s.local})
+		}
+		d.flows = flows
+	}
+}

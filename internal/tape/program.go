@@ -1,0 +1,123 @@
+package tape
+
+import (
+	"errors"
+
+	"github.com/trilha-nlp/trilha/internal/sparse"
+)
+
+// Nested expressions can ask for far more memory than their own size.
+const (
+	// MaxGradientTerms limits the products in one sweep of first derivatives.
+	MaxGradientTerms = 1 << 27
+	// MaxHessianEntries limits the lower triangle of the Hessian. It is reached
+	// by a dense block of 8192 variables.
+	MaxHessianEntries = 1 << 25
+)
+
+// ErrTooLarge reports that the first derivatives exceed MaxGradientTerms.
+var ErrTooLarge = errors.New("the first derivatives need more than 134,217,728 terms")
+
+// The polynomial degree of a node in the variables.
+const (
+	constant = iota
+	linear
+	quadratic
+	general
+)
+
+// node is a step of a Program. Values live in slots: first the variables, then
+// the nodes in order.
+type node struct {
+	op     Op
+	degree uint8
+	// inline marks an operation whose only user is a sum. It needs no gradient
+	// of its own, and adds k times its derivatives to those of the sum.
+	inline bool
+	// fixed marks a gradient that depends on neither variables nor parameters.
+	fixed bool
+	a, b  int32   // as in vertex, with slots for operands
+	local int32   // where its local derivatives start
+	k     float64 // a sum's constant; otherwise the factor on the local derivatives
+}
+
+// segment ends a run of nodes and of the flows into their gradients. The first
+// segment holds all shared nodes; the others do not depend on each other.
+type segment struct{ node, flow int32 }
+
+// Program is a compiled objective with its constraints. It never changes, so
+// any number of Workspaces can share it.
+type Program struct {
+	variables, parameters int32
+	// nodes ends with one sum for the objective, at index roots, and one for
+	// each constraint.
+	nodes     []node
+	roots     int32
+	terms     terms
+	exponents []float64
+	segments  []segment
+	locals    []float64 // local derivatives, with the constant ones filled in
+
+	// columns gives the variable of each element of the nodes' gradients.
+	columns                   []int32
+	inner, gradient, jacobian derivative
+	jacobianPattern           []sparse.Entry
+	jacobianCuts              []int32 // flows between two cuts write to the same rows
+
+	links   []flow // of adjoints, to be run backward
+	hessian *hessian
+}
+
+// Compile prepares the evaluation of an objective and constraints over all
+// variables of g. Later additions to g do not affect the Program.
+func Compile(g *Graph, objective Expr, constraints []Expr) (*Program, error) {
+	p := lower(g, objective, constraints)
+	plan := newPlanner(p)
+	if !plan.gradients() {
+		return nil, ErrTooLarge
+	}
+	p.hessian = plan.hessian()
+	return p, nil
+}
+
+// JacobianPattern lists the Jacobian's entries by row, then by column.
+func (p *Program) JacobianPattern() []sparse.Entry { return p.jacobianPattern }
+
+// HessianPattern lists the lower triangle by row, then by column. A variable
+// under a piecewise operation has its diagonal entry, so those without any entry
+// are linear. It is nil only if it would exceed MaxHessianEntries.
+func (p *Program) HessianPattern() []sparse.Entry {
+	if p.hessian == nil {
+		return nil
+	}
+	return p.hessian.pattern
+}
+
+// QuadraticObjective reports that the objective's Hessian does not depend on x.
+func (p *Program) QuadraticObjective() bool { return p.nodes[p.roots].degree <= quadratic }
+
+// LinearConstraints marks the constraints that are affine in x.
+func (p *Program) LinearConstraints() []bool {
+	constraints := p.nodes[p.roots+1:]
+	marks := make([]bool, len(constraints))
+	for i := range constraints {
+		marks[i] = constraints[i].degree <= linear
+	}
+	return marks
+}
+
+func (p *Program) degree(slot int32) uint8 {
+	if slot < p.variables {
+		return linear
+	}
+	return p.nodes[slot-p.variables].degree
+}
+
+func (p *Program) fixed(slot int32) bool {
+	return slot < p.variables || p.nodes[slot-p.variables].fixed
+}
+
+// Size returns the numbers of variables and of constraints.
+func (p *Program) Size() (variables, constraints int) {
+	return int(p.variables), len(p.nodes) - int(p.roots) - 1
+}

@@ -1,0 +1,134 @@
+package tape
+
+import (
+	"math"
+	"sort"
+)
+
+// total returns the value of a sum.
+func (t *terms) total(x *node, values []float64) float64 {
+	total, coefs := 0.0, t.coef[x.a:x.b]
+	for i, slot := range t.arg[x.a:x.b] {
+		total += coefs[i] * values[slot]
+	}
+	return total + x.k
+}
+
+func (w *Workspace) sweepValues(from, to int32) {
+	p, values := w.p, w.values
+	nodes := p.nodes[from:to]
+	out := values[p.variables+from:][:len(nodes)]
+	for i := range nodes {
+		switch x := &nodes[i]; {
+		case x.op == sum:
+			out[i] = p.terms.total(x, values)
+		case x.op == Mul:
+			out[i] = values[x.a] * values[x.b]
+		case x.op == Square:
+			out[i] = values[x.a] * values[x.a]
+		case x.op == power:
+			out[i] = raise(values[x.a], p.exponents[x.b])
+		case x.op == parameter:
+			out[i] = w.used[x.a]
+		case x.op.isUnary():
+			out[i] = unaryValue(x.op, values[x.a])
+		default:
+			out[i] = binaryValue(x.op, values[x.a], values[x.b])
+		}
+	}
+}
+
+// sweepDerivatives computes the local derivatives, then the gradients, of the
+// nodes between the ends of two segments.
+func (w *Workspace) sweepDerivatives(from, to segment) {
+	p, values, locals := w.p, w.values, w.locals
+	nodes := p.nodes[from.node:to.node]
+	results := values[p.variables+from.node:][:len(nodes)]
+	for i := range nodes {
+		switch x := &nodes[i]; {
+		case x.op == sum:
+		case x.op == Mul:
+			locals[x.local+byA], locals[x.local+byB] = x.k*values[x.b], x.k*values[x.a]
+		case x.op == Square:
+			locals[x.local] = 2 * x.k * values[x.a]
+		case x.fixed:
+		case x.op == power:
+			first, second := powerDerivatives(values[x.a], p.exponents[x.b], results[i])
+			locals[x.local], locals[x.local+unaryByAA] = x.k*first, x.k*second
+		case x.op < Abs:
+			first, second := unaryDerivatives(x.op, values[x.a], results[i])
+			locals[x.local], locals[x.local+unaryByAA] = x.k*first, x.k*second
+		case x.op == Abs: // the slope on the right counts at the kink
+			locals[x.local] = x.k * (1 - 2*truth(values[x.a] < 0))
+		case x.op.isBinary():
+			binaryDerivatives(locals[x.local:], x.op, x.k, values[x.a], values[x.b], results[i])
+		}
+	}
+	w.flow(w.gradients, p.inner.flows[from.flow:to.flow])
+}
+
+func (w *Workspace) flow(dst []float64, flows []flow) {
+	locals, gradients := w.locals, w.gradients
+	for _, f := range flows {
+		product := locals[f.local] * gradients[f.from]
+		if math.IsNaN(product) && w.vanishes(f) {
+			continue
+		}
+		dst[f.to] += product
+	}
+}
+
+// vanishes reports that a product of zero and an undefined number is truly zero:
+// in a branch that is not taken, under a zero factor as in x·√x, or above a flat
+// piece as in √max(x, 0). Elsewhere, as in (√x)², the limit can be anything.
+func (w *Workspace) vanishes(f flow) bool {
+	nodes := w.p.nodes[:w.p.roots]
+	x := &nodes[sort.Search(len(nodes), func(i int) bool { return nodes[i].local > f.local })-1]
+	if f.local >= x.local+x.op.locals() {
+		return false // the coefficient of a sum
+	}
+	if w.locals[f.local] == 0 {
+		return x.op == Mul || x.op >= Min
+	}
+	return w.gradients[f.from] == 0 && x.op.isUnary() && w.p.selects(x.a)
+}
+
+// selects reports that a slot holds the choice of a min, a max or an if.
+func (p *Program) selects(slot int32) bool {
+	if slot < p.variables {
+		return false
+	}
+	x := &p.nodes[slot-p.variables]
+	if x.op != sum {
+		return x.op >= Min
+	}
+	for _, term := range p.terms.arg[x.a:x.b] {
+		if term < p.variables || p.nodes[term-p.variables].op < Min {
+			return false
+		}
+	}
+	return true
+}
+
+// sweepAdjoints finds the derivative of the Lagrangian by each nonlinear node.
+func (w *Workspace) sweepAdjoints(weight float64, y []float64) {
+	p := w.p
+	if w.adjoints == nil {
+		w.adjoints = make([]float64, len(p.nodes))
+		for thread := range min(len(w.dense), w.team.size(len(p.hessian.cuts)-1)) {
+			w.dense[thread] = make([]float64, p.variables)
+		}
+	}
+	adjoints := w.adjoints
+	if len(p.links) > 0 {
+		clear(adjoints[:p.roots])
+	}
+	adjoints[p.roots] = weight
+	copy(adjoints[p.roots+1:], y)
+	for i := len(p.links) - 1; i >= 0; i-- {
+		link := p.links[i]
+		if adjoint, local := adjoints[link.from], w.locals[link.local]; adjoint != 0 && local != 0 {
+			adjoints[link.to] += adjoint * local
+		}
+	}
+}

@@ -1,0 +1,189 @@
+package tape
+
+import (
+	"math"
+	"runtime"
+	"slices"
+	"sync"
+)
+
+// Workspace evaluates a Program. Calls at the same point share their sweeps, and
+// none allocates after the first of its kind. Calls from several goroutines take
+// turns. All slices must have the Program's lengths. What is undefined comes out
+// as NaN or ±Inf.
+type Workspace struct {
+	mu   sync.Mutex
+	p    *Program
+	team team
+
+	parameters []float64 // the caller's, read at every call
+	used       []float64 // the parameters of the last sweep
+	evaluated  bool      // values belongs to the point in its first slots
+	derived    bool      // and so do locals and gradients
+
+	values, locals, gradients, adjoints []float64
+	dense                               [][]float64 // a Hessian row for each thread
+	out                                 []float64   // the destination of the running job
+}
+
+// NewWorkspace returns a workspace that reads the parameters from the given slice
+// at every call. Threads below one means GOMAXPROCS; results do not depend on it.
+func (p *Program) NewWorkspace(parameters []float64, threads int) *Workspace {
+	if limit := runtime.GOMAXPROCS(0); threads < 1 || threads > limit {
+		threads = limit
+	}
+	parameters = parameters[:p.parameters]
+	w := &Workspace{
+		p: p, parameters: parameters, used: slices.Clone(parameters),
+		values: make([]float64, p.variables+p.roots), dense: make([][]float64, threads),
+	}
+	w.team.hire(w, threads)
+	return w
+}
+
+// Objective returns f(x).
+func (w *Workspace) Objective(x []float64) float64 {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.evaluate(x)
+	// An objective can have a million terms, and a solver looks at its last
+	// digits, so the rounding errors are added back (Knuth's two-sum).
+	root := &w.p.nodes[w.p.roots]
+	total, lost, coefs := root.k, 0.0, w.p.terms.coef[root.a:root.b]
+	for t, slot := range w.p.terms.arg[root.a:root.b] {
+		term := float64(coefs[t] * w.values[slot])
+		next := total + term
+		part := next - total
+		lost += (total - (next - part)) + (term - part)
+		total = next
+	}
+	if math.IsNaN(lost) {
+		return total
+	}
+	return total + lost
+}
+
+// Constraints writes c(x).
+func (w *Workspace) Constraints(c, x []float64) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.evaluate(x)
+	w.run((*Workspace).constraintShare, c, (len(c)+segmentNodes-1)/segmentNodes)
+}
+
+// Gradient writes ∇f(x).
+func (w *Workspace) Gradient(gradient, x []float64) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	copy(gradient, w.p.gradient.base)
+	if len(w.p.gradient.flows) > 0 {
+		w.derive(x)
+		w.flow(gradient, w.p.gradient.flows)
+	}
+}
+
+// Jacobian writes the constraints' derivatives in the order of JacobianPattern.
+func (w *Workspace) Jacobian(values, x []float64) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	copy(values, w.p.jacobian.base)
+	if len(w.p.jacobian.flows) > 0 {
+		w.derive(x)
+		w.run((*Workspace).jacobianShare, values, len(w.p.jacobianCuts)-1)
+	}
+}
+
+// Hessian writes weight·∇²f(x) + Σ y[i]·∇²cᵢ(x) in the order of HessianPattern,
+// which must not be nil.
+func (w *Workspace) Hessian(values, x []float64, weight float64, y []float64) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	h := w.p.hessian
+	if h.fixed == nil || weight == 0 {
+		clear(values)
+	} else {
+		for k, value := range h.fixed {
+			values[k] = weight * value
+		}
+	}
+	if len(h.stripes.list) > 0 {
+		w.derive(x)
+		w.sweepAdjoints(weight, y)
+		w.run((*Workspace).hessianShare, values, len(h.cuts)-1)
+	}
+}
+
+func (w *Workspace) run(j job, out []float64, shares int) {
+	w.out = out
+	w.team.run(j, shares)
+	w.out = nil
+}
+
+// evaluate brings the values of all nodes to x.
+func (w *Workspace) evaluate(x []float64) {
+	if w.evaluated && sameBits(x, w.values) && sameBits(w.parameters, w.used) {
+		return
+	}
+	copy(w.values, x)
+	copy(w.used, w.parameters)
+	w.sweepValues(0, w.p.segments[0].node)
+	w.team.run((*Workspace).valueShare, len(w.p.segments)-1)
+	w.evaluated, w.derived = true, false
+}
+
+// derive brings the local derivatives and the gradients of all nodes to x.
+func (w *Workspace) derive(x []float64) {
+	w.evaluate(x)
+	if w.derived {
+		return
+	}
+	p := w.p
+	switch {
+	case w.locals == nil:
+		w.locals, w.gradients = slices.Clone(p.locals), p.inner.base
+		if len(p.inner.flows) > 0 {
+			w.gradients = slices.Clone(p.inner.base)
+		}
+	case len(p.inner.flows) > 0:
+		copy(w.gradients[p.variables:], p.inner.base[p.variables:])
+	}
+	w.sweepDerivatives(segment{}, p.segments[0])
+	w.team.run((*Workspace).derivativeShare, len(p.segments)-1)
+	w.derived = true
+}
+
+// sameBits reports whether b starts with a.
+func sameBits(a, b []float64) bool {
+	b = b[:len(a)]
+	for i, value := range a {
+		if math.Float64bits(value) != math.Float64bits(b[i]) {
+			return false
+		}
+	}
+	return true
+}
+
+func (w *Workspace) valueShare(share, _ int) {
+	w.sweepValues(w.p.segments[share].node, w.p.segments[share+1].node)
+}
+
+func (w *Workspace) derivativeShare(share, _ int) {
+	w.sweepDerivatives(w.p.segments[share], w.p.segments[share+1])
+}
+
+func (w *Workspace) constraintShare(share, _ int) {
+	rows := w.p.nodes[w.p.roots+1:]
+	for i := share * segmentNodes; i < min((share+1)*segmentNodes, len(rows)); i++ {
+		w.out[i] = w.p.terms.total(&rows[i], w.values)
+	}
+}
+
+func (w *Workspace) jacobianShare(share, _ int) {
+	w.flow(w.out, w.p.jacobian.flows[w.p.jacobianCuts[share]:w.p.jacobianCuts[share+1]])
+}
+
+func (w *Workspace) hessianShare(share, thread int) {
+	h := w.p.hessian
+	a := assembly{h, w.p.columns, w.gradients, w.locals, w.adjoints}
+	a.addRows(w.out, &h.stripes, h.cuts[share], h.cuts[share+1], w.dense[thread])
+}

@@ -1,0 +1,146 @@
+package ampl
+
+import (
+	"bytes"
+	"compress/gzip"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"math"
+	"os"
+	"strings"
+
+	"github.com/trilha-nlp/trilha/internal/textfile"
+)
+
+const (
+	maxFileSize = math.MaxInt32 - 1
+	// A gzipped file may expand to the larger of a size and a multiple of its own.
+	freeExpansion = 64 << 20
+	maxExpansion  = 200
+)
+
+// ReadFile reads a text or binary .nl file, which may be gzipped. Names come from
+// the files with the extensions .row and .col beside it, if they exist. A fault
+// in the contents gives an *Error.
+func ReadFile(path string) (*Model, error) {
+	data, err := load(path)
+	if err != nil {
+		return nil, err
+	}
+	m, err := readBytes(data, path)
+	if err != nil {
+		return nil, err
+	}
+	stub := strings.TrimSuffix(strings.TrimSuffix(path, ".gz"), ".nl")
+	m.variableNames = m.readNames(stub+".col", m.variables, m.variables)
+	// The objectives' names follow those of the constraints.
+	m.constraintNames = m.readNames(stub+".row", m.constraints, m.constraints+m.objectives)
+	return m, nil
+}
+
+// Read is ReadFile for a stream. The name appears in errors.
+func Read(r io.Reader, name string) (*Model, error) {
+	data, err := readAll(r, name, 0, maxFileSize)
+	if err != nil {
+		return nil, err
+	}
+	return readBytes(data, name)
+}
+
+func load(path string) ([]byte, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = file.Close() }() // only read
+	info, err := file.Stat()
+	if err != nil {
+		return nil, err
+	}
+	if info.Size() > maxFileSize {
+		return nil, tooLong(path, maxFileSize)
+	}
+	return readAll(file, path, int(info.Size()), maxFileSize)
+}
+
+func readAll(r io.Reader, name string, expected, limit int) ([]byte, error) {
+	buffer := bytes.NewBuffer(make([]byte, 0, expected+bytes.MinRead))
+	if _, err := buffer.ReadFrom(io.LimitReader(r, int64(limit)+1)); err != nil {
+		return nil, fmt.Errorf("reading %s: %w", name, err)
+	}
+	if buffer.Len() > limit {
+		return nil, tooLong(name, limit)
+	}
+	return buffer.Bytes(), nil
+}
+
+func tooLong(name string, limit int) error {
+	return &Error{Err: ErrTooLarge, File: name, Detail: fmt.Sprintf("the file holds more than %d bytes", limit)}
+}
+
+func readBytes(data []byte, name string) (m *Model, err error) {
+	if bytes.HasPrefix(data, []byte("\x1f\x8b")) {
+		if data, err = decompress(data, name); err != nil {
+			return nil, err
+		}
+	}
+	if body := bytes.TrimPrefix(data, []byte("\ufeff")); len(body) > 1 && body[0]|0x20 == 'b' && body[1] != 0 {
+		data = body
+	} else if data, err = textfile.Decode(data); err != nil {
+		return nil, &Error{Err: ErrFormat, File: name, Detail: err.Error()}
+	}
+	if m, err = parse(data, name); err != nil {
+		return nil, err
+	}
+	if err = m.compile(min(m.objectives-1, 0)); err != nil {
+		return nil, err
+	}
+	return m, nil
+}
+
+func decompress(packed []byte, name string) ([]byte, error) {
+	limit := int(min(max(freeExpansion, maxExpansion*int64(len(packed))), maxFileSize))
+	var data []byte
+	r, err := gzip.NewReader(bytes.NewReader(packed))
+	if err == nil {
+		data, err = readAll(r, name, min(8*len(packed), limit), limit)
+	}
+	switch {
+	case errors.Is(err, ErrTooLarge):
+		detail := fmt.Sprintf("%d gzipped bytes expand to more than %d; if that is right, decompress the file first", len(packed), limit)
+		return nil, &Error{Err: ErrTooLarge, File: name, Detail: detail}
+	case errors.Is(err, io.ErrUnexpectedEOF):
+		return nil, &Error{Err: ErrFormat, File: name, Detail: "the gzip stream is cut short"}
+	case err != nil:
+		return nil, &Error{Err: ErrFormat, File: name, Detail: "the gzip stream is damaged (" + err.Error() + ")"}
+	}
+	return data, nil
+}
+
+// readNames returns the first count lines of a file that has from count to most.
+// Names only help the reader, so a bad file costs a warning and no more.
+func (m *Model) readNames(path string, count, most int) []string {
+	data, err := load(path)
+	if errors.Is(err, fs.ErrNotExist) || count == 0 {
+		return nil
+	}
+	if err == nil {
+		data, err = textfile.Decode(data)
+	}
+	names := make([]string, 0, count)
+	for line := range strings.Lines(string(data)) {
+		if name := strings.TrimSpace(line); name != "" && len(names) <= most {
+			names = append(names, name)
+		}
+	}
+	if err == nil && (len(names) < count || len(names) > most) {
+		err = fmt.Errorf("they do not match the model, which needs %d", count)
+	}
+	if err != nil {
+		m.nameWarnings = append(m.nameWarnings, fmt.Sprintf("ignoring the names in %s: %v", path, err))
+		return nil
+	}
+	return names[:count]
+}

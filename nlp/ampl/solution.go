@@ -1,0 +1,113 @@
+package ampl
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+
+	"github.com/trilha-nlp/trilha/nlp"
+)
+
+// WriteSolution writes a text .sol file. The code is AMPL's solve_result_num:
+// 0–99 solved, 100–199 doubtful, 200–299 infeasible, 300–399 unbounded, 400–499
+// stopped by a limit, 500–599 failed. Bound multipliers go to the suffixes
+// ipopt_zU_out and ipopt_zL_out. With a nil result the file holds no values.
+func (m *Model) WriteSolution(w io.Writer, message string, code int, result *nlp.Result) error {
+	if result == nil {
+		result = &nlp.Result{}
+	}
+	if !fits(result.X, m.variables) || !fits(result.BoundDuals, m.variables) || !fits(result.Duals, m.constraints) {
+		return fmt.Errorf("%w: the result is not one of %s, which has %d variables and %d constraints",
+			nlp.ErrLength, m.file, m.variables, m.constraints)
+	}
+	out := solutionWriter{bufio.NewWriterSize(w, 1<<16)}
+	out.message(message)
+	out.sizes(&m.header, result)
+	for _, values := range [][]float64{result.Duals, result.X} {
+		for _, value := range values {
+			out.line(appendNumber(out.AvailableBuffer(), value))
+		}
+	}
+	out.line(fmt.Appendf(nil, "objno %d %d", max(m.objective, 0), code))
+	if len(result.X) > 0 {
+		m.writeBoundDuals(out, result)
+	}
+	return out.Flush()
+}
+
+func fits(values []float64, length int) bool { return len(values) == 0 || len(values) == length }
+
+// writeBoundDuals gives each bound that exists its part of the variable's dual.
+func (m *Model) writeBoundDuals(out solutionWriter, result *nlp.Result) {
+	sense := 1.0
+	if m.objective >= 0 && m.maximize[m.objective] {
+		sense = -1
+	}
+	out.boundSuffix("ipopt_zU_out", m.upper, result.BoundDuals, 1, -sense)
+	out.boundSuffix("ipopt_zL_out", m.lower, result.BoundDuals, -1, sense)
+}
+
+// solutionWriter leaves errors to Flush, which reports the first.
+type solutionWriter struct{ *bufio.Writer }
+
+func (w solutionWriter) line(text []byte) { _, _ = w.Write(append(text, '\n')) }
+
+func appendNumber(text []byte, value float64) []byte {
+	if value == 0 {
+		return append(text, '0')
+	}
+	return strconv.AppendFloat(text, value, 'g', -1, 64)
+}
+
+// message drops the lines that would end it early for a reader.
+func (w solutionWriter) message(text string) {
+	w.line([]byte(" "))
+	for _, line := range strings.FieldsFunc(text, func(r rune) bool { return r == '\n' || r == '\r' }) {
+		if trimmed := strings.TrimSpace(line); trimmed == "Options" {
+			w.line([]byte("Options."))
+		} else if trimmed != "" {
+			w.line([]byte(line))
+		}
+	}
+	w.line(nil)
+}
+
+func (w solutionWriter) sizes(h *header, result *nlp.Result) {
+	options := h.options
+	if len(options) < 3 { // readers insist on three
+		options = []int{0, 1, 0}
+	}
+	count := len(options)
+	if options[1] == 3 {
+		count += 2
+	}
+	w.line([]byte("Options"))
+	numbers := append([]int{count}, options...)
+	for _, n := range append(numbers, h.constraints, len(result.Duals), h.variables, len(result.X)) {
+		w.line(strconv.AppendInt(w.AvailableBuffer(), int64(n), 10))
+	}
+	if options[1] == 3 {
+		w.line(appendNumber(nil, h.tolerance))
+	}
+}
+
+// boundSuffix writes the duals of the given sign for the bounds on one side, +1
+// for the upper. The suffix is there even when empty: some callers count on it.
+func (w solutionWriter) boundSuffix(name string, bounds, duals []float64, side, sign float64) {
+	const absent = 1e19
+	count := 0
+	for j := range duals {
+		if side*bounds[j] < absent {
+			count++
+		}
+	}
+	w.line(fmt.Appendf(nil, "suffix %d %d %d 0 0\n%s", onVariables|realValued, count, len(name)+1, name))
+	for j, dual := range duals {
+		if side*bounds[j] < absent {
+			text := append(strconv.AppendInt(w.AvailableBuffer(), int64(j), 10), ' ')
+			w.line(appendNumber(text, sign*max(sign*dual, 0)))
+		}
+	}
+}
