@@ -1,0 +1,121 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"strconv"
+	"strings"
+)
+
+// commandLine holds the arguments, sorted by kind. The flag package does not
+// serve here: callers put flags after the model and mix them with options.
+type commandLine struct {
+	model   string
+	options []string
+
+	ampl, writeSol             bool
+	help, version, listOptions bool
+	jsonToStdout               bool
+	jsonFile, cpuProfile       string
+}
+
+// parseCommandLine reads on after a mistake, since a stale .sol must go even
+// when the run is refused.
+func parseCommandLine(args []string) (commandLine, error) {
+	var line commandLine
+	var errs []error
+	for len(args) > 0 {
+		arg := args[0]
+		args = args[1:]
+		switch {
+		case isFlag(arg):
+			var err error
+			args, err = line.takeFlag(arg, args)
+			errs = append(errs, err)
+		case line.model == "" && !looksLikeOption(arg):
+			line.model = arg
+		default:
+			line.options = append(line.options, arg)
+		}
+	}
+	if line.model == "" {
+		errs = append(errs, errors.New("no model given; see trilha --help"))
+	}
+	return line, errors.Join(errs...)
+}
+
+// isFlag tells a flag from a negative number, the value of the key before it.
+func isFlag(arg string) bool {
+	if !strings.HasPrefix(arg, "-") {
+		return false
+	}
+	_, err := strconv.ParseFloat(arg, 64)
+	return err != nil
+}
+
+// looksLikeOption tells key=value from a path that holds an equals sign.
+func looksLikeOption(arg string) bool {
+	key, _, found := strings.Cut(arg, "=")
+	return found && isOptionName(strings.ToLower(key))
+}
+
+// takeFlag records one flag and returns the arguments that it leaves.
+func (line *commandLine) takeFlag(arg string, rest []string) ([]string, error) {
+	if arg == "-=" {
+		line.listOptions = true
+		return rest, nil
+	}
+	name, value, attached := strings.Cut(strings.TrimLeft(arg, "-"), "=")
+	if name == "log" || name == "cpuprofile" {
+		if !attached && len(rest) > 0 && !isFlag(rest[0]) {
+			value, rest = rest[0], rest[1:]
+		}
+		if value == "" {
+			return rest, fmt.Errorf("--%s needs a file name", name)
+		}
+	}
+	switch name {
+	case "AMPL":
+		line.ampl, line.writeSol = true, true
+	case "s":
+		line.writeSol = true
+	case "h", "help", "?":
+		line.help = true
+	case "v", "version":
+		line.version = true
+	case "json":
+		line.jsonFile, line.jsonToStdout = value, value == ""
+		if !attached && len(rest) > 0 && strings.HasSuffix(rest[0], ".json") {
+			return rest[1:], errors.New("--json prints the result; --json=FILE writes it to a file")
+		}
+	case "log":
+		line.options = append(line.options, "log_file="+value)
+	case "cpuprofile":
+		line.cpuProfile = value
+	default:
+		return rest, fmt.Errorf("unknown flag %q; see trilha --help", arg)
+	}
+	return rest, nil
+}
+
+// locateModel returns the file that an argument stands for, and the path of its
+// .sol. AMPL leaves the extension out.
+func locateModel(arg string) (model, sol string) {
+	for _, extension := range []string{".nl", ".nl.gz"} {
+		if cut := len(arg) - len(extension); cut >= 0 && strings.EqualFold(arg[cut:], extension) {
+			return arg, arg[:cut] + ".sol"
+		}
+	}
+	return cmp.Or(firstExisting(arg+".nl", arg+".nl.gz", arg), arg+".nl"), arg + ".sol"
+}
+
+func firstExisting(paths ...string) string {
+	for _, path := range paths {
+		if _, err := os.Stat(path); err == nil {
+			return path
+		}
+	}
+	return ""
+}

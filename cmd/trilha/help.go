@@ -1,0 +1,73 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"runtime"
+	"strings"
+
+	"github.com/trilha-nlp/trilha/nlp"
+)
+
+const (
+	version = "0.1.0"
+	// ipoptVersion is the release whose options and output the command follows.
+	ipoptVersion = "3.14.0"
+)
+
+// versionLine puts the dotted number second, where callers look for it.
+func versionLine(asIpopt bool) string {
+	if asIpopt {
+		return fmt.Sprintf("ipopt %s (interface only: this is trilha %s)", ipoptVersion, version)
+	}
+	return fmt.Sprintf("trilha %s (%s/%s)", version, runtime.GOOS, runtime.GOARCH)
+}
+
+const usage = `trilha solves the nonlinear program in an AMPL .nl file.
+
+  trilha model.nl [key=value ...]         solve, and print the solution
+  trilha model.nl -AMPL [key=value ...]   solve for Pyomo, JuMP or AMPL: write model.sol
+  trilha plot run.jsonl -o run.html       draw a log
+
+Flags:
+  --log FILE          record the run as JSON lines; log_level=debug adds the inner steps
+  --json              print the result as JSON, and nothing else
+  --json=FILE         write the result as JSON to a file
+  -s                  write model.sol
+  --cpuprofile FILE   write a profile for go tool pprof
+  -=                  list the options
+  -v, --version       print the version
+  -h, --help          print this text
+
+Options come from $trilha_options, then the arguments, then trilha.opt or
+ipopt.opt in the current folder; the last one wins.
+
+Methods, for method=:
+  %s
+
+Exit status: 0 solved, 1 not solved, 2 bad input, 3 output not written or
+internal error. Under -AMPL it is 0 whenever model.sol was written.
+Ctrl-C stops the solve and reports the best point.
+`
+
+func printUsage(w io.Writer) {
+	printf(w, usage, strings.Join(methodNames(), ", "))
+}
+
+func methodNames() []string {
+	var names []string
+	for _, method := range nlp.Methods() {
+		names = append(names, string(method))
+	}
+	return names
+}
+
+// printOptions lists one option to a line, the name first, as AMPL solvers do.
+func printOptions(w io.Writer) {
+	for _, o := range options {
+		printf(w, "%-22s %s Values: %s. Default: %s.\n", o.name, o.help, o.values, o.preset)
+		if o.alias != "" {
+			printf(w, "%-22s The same as %s.\n", o.alias, o.name)
+		}
+	}
+}

@@ -1,0 +1,66 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"math"
+
+	"github.com/trilha-nlp/trilha/nlp"
+)
+
+// ipoptLayout prints what Pyomo parses in Ipopt's output: ten columns for each
+// iteration, no other line that starts with a digit, and the closing block. A
+// column that has no counterpart here holds a dash.
+type ipoptLayout struct {
+	// The iterate and the evaluations at the last row.
+	x           []float64
+	evaluations int
+}
+
+func (*ipoptLayout) banner() string {
+	return "This is trilha " + version + " standing in for Ipopt, running with linear solver of its own."
+}
+
+func (*ipoptLayout) heading() string {
+	return "iter    objective    inf_pr   inf_du lg(mu)  ||d||  lg(rg) alpha_du alpha_pr  ls"
+}
+
+func (l *ipoptLayout) row(w io.Writer, it *nlp.Iteration) {
+	step := 0.0
+	for j := range min(len(l.x), len(it.X)) {
+		step = max(step, math.Abs(it.X[j]-l.x[j]))
+	}
+	logMu := "-"
+	if it.Mu > 0 {
+		logMu = fmt.Sprintf("%.1f", math.Log10(it.Mu))
+	}
+	kind := " "
+	if it.Kind == "f" || it.Kind == "h" {
+		kind = it.Kind
+	}
+	printf(w, "%4d %15.7e %8.2e %8.2e %5s %8.2e %5s %8s %8s%s %3d\n", it.K, it.Objective, it.H, it.KKTError,
+		logMu, step, "-", "-", "-", kind, it.Counts.Evaluations-l.evaluations)
+	l.x, l.evaluations = append(l.x[:0], it.X...), it.Counts.Evaluations
+}
+
+func (*ipoptLayout) summary(w io.Writer, o *outcome) {
+	r := o.result
+	printf(w, "\nNumber of Iterations....: %d\n\n", r.Counts.Iterations)
+	// Callers expect a scaled and an unscaled column; a Result has no scaled figures.
+	printf(w, "%25s %24s %24s\n", "", "(unscaled)", "(unscaled)")
+	for _, line := range []struct {
+		label string
+		value float64
+	}{
+		{"Objective...............", r.Objective},
+		{"Dual infeasibility......", r.Residuals.Stationarity},
+		{"Constraint violation....", r.Residuals.Infeasibility},
+		{"Complementarity.........", r.Residuals.Complementarity},
+		{"Overall NLP error.......", r.Residuals.Max()},
+	} {
+		printf(w, "%s: %24.16e %24.16e\n", line.label, line.value, line.value)
+	}
+	_, phrase := o.verdict()
+	printf(w, "\nNumber of objective function evaluations = %d\n", r.Counts.Evaluations)
+	printf(w, "Total seconds in trilha = %.3f\n\nEXIT: %s.\n", (o.reading + r.Times.Total).Seconds(), phrase)
+}

@@ -1,0 +1,244 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"runtime/pprof"
+	"strings"
+	"time"
+
+	"github.com/rs/zerolog"
+
+	"github.com/trilha-nlp/trilha/internal/atomicfile"
+	"github.com/trilha-nlp/trilha/nlp"
+	"github.com/trilha-nlp/trilha/nlp/ampl"
+)
+
+// job is one solve, from the arguments to the files.
+type job struct {
+	process
+	line    commandLine
+	config  config
+	started time.Time
+
+	modelPath, solPath string // solPath is empty when no .sol is wanted
+	console            *stream
+	streams            []*stream // all that must be closed, the console included
+	reports            []*report
+	logger             zerolog.Logger
+}
+
+func newJob(p process, line commandLine) *job {
+	console := newStream(p.stdout)
+	return &job{process: p, line: line, started: time.Now(), console: console, streams: []*stream{console}}
+}
+
+// run returns the exit status. lineErr is what was wrong with the command line.
+func (j *job) run(lineErr error) int {
+	if err := errors.Join(lineErr, j.prepare()); err != nil {
+		return j.fail(exitBadInput, err)
+	}
+	if j.line.cpuProfile != "" {
+		stop, err := startProfile(j.line.cpuProfile)
+		if err != nil {
+			return j.fail(exitFailure, err)
+		}
+		defer stop()
+	}
+	model, err := ampl.ReadFile(j.modelPath)
+	if err != nil {
+		return j.fail(exitBadInput, err)
+	}
+	if err := j.openOutputs(); err != nil {
+		return j.fail(exitFailure, errors.Join(err, j.closeOutputs()))
+	}
+	ctx, release := j.interruptible()
+	defer release()
+	return j.deliver(model, j.solve(ctx, model))
+}
+
+// prepare reads the options and removes an earlier .sol, so that it cannot pass
+// for this run's answer however the run ends.
+func (j *job) prepare() (err error) {
+	j.config, err = configure(j.process, j.line.options)
+	if j.line.model == "" {
+		return err
+	}
+	j.modelPath, j.solPath = locateModel(j.line.model)
+	if !j.line.writeSol && j.config.wantSol&wantFile == 0 {
+		j.solPath = ""
+	} else if stale := os.Remove(j.solPath); stale != nil && !errors.Is(stale, fs.ErrNotExist) {
+		err = errors.Join(err, stale)
+	}
+	return errors.Join(err, j.protectModel())
+}
+
+// protectModel refuses an output that would overwrite the model.
+func (j *job) protectModel() error {
+	for _, path := range []string{j.config.logFile, j.config.outputFile, j.line.jsonFile, j.line.cpuProfile} {
+		if path != "" && sameFile(path, j.modelPath) {
+			return fmt.Errorf("%s is the model, and cannot also take output", path)
+		}
+	}
+	return nil
+}
+
+func sameFile(a, b string) bool {
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
+}
+
+func (j *job) openOutputs() error {
+	c := &j.config
+	if !j.line.jsonToStdout {
+		j.addReport(j.console, c.printLevel)
+	}
+	if c.outputFile != "" {
+		s, err := createStream(c.outputFile)
+		if err != nil {
+			return fmt.Errorf("output_file: %w", err)
+		}
+		j.streams = append(j.streams, s)
+		j.addReport(s, c.fileLevel)
+	}
+	if c.logFile != "" {
+		s, err := createStream(c.logFile)
+		if err != nil {
+			return fmt.Errorf("log: %w", err)
+		}
+		j.streams = append(j.streams, s)
+		j.logger = zerolog.New(s).Level(zerolog.InfoLevel)
+		if c.logLevel == "debug" {
+			j.logger = j.logger.Level(zerolog.DebugLevel)
+		}
+	}
+	return nil
+}
+
+func (j *job) addReport(w io.Writer, level int) {
+	if level == 0 {
+		return
+	}
+	r := &report{w: w, level: level, config: &j.config, listSolution: !j.line.ampl, layout: ownLayout{}}
+	if j.asIpopt() {
+		r.layout = &ipoptLayout{}
+	}
+	j.reports = append(j.reports, r)
+}
+
+func (j *job) closeOutputs() error {
+	var errs []error
+	for _, s := range j.streams {
+		errs = append(errs, s.close())
+	}
+	return errors.Join(errs...)
+}
+
+func (j *job) solve(ctx context.Context, model *ampl.Model) *outcome {
+	if threads := j.config.settings.Threads; threads > 0 {
+		model.SetThreads(threads)
+	}
+	o := &outcome{problem: model.Problem()}
+	j.config.adjust(o.problem)
+	o.reading = time.Since(j.started)
+
+	settings := j.config.solverSettings(o.reading)
+	settings.Logger = j.logger
+	if j.config.warmStart {
+		if settings.WarmStart = model.WarmStart(); settings.WarmStart == nil {
+			j.warn("warm_start_init_point is set, but the model holds no multipliers to start from")
+		}
+	}
+	if ignored := j.config.ignored; len(ignored) > 0 {
+		j.warn("these options of Ipopt's have no effect here: " + strings.Join(ignored, ", "))
+	}
+	for _, warning := range model.Warnings() {
+		j.warn(warning)
+	}
+	for _, r := range j.reports {
+		r.opening(j.modelPath, o.problem)
+		if r.level >= levelIterations {
+			settings.Callback = j.showIteration
+		}
+	}
+	o.result, o.err = nlp.Solve(ctx, o.problem, settings)
+	return o
+}
+
+func (j *job) showIteration(it *nlp.Iteration) error {
+	for _, r := range j.reports {
+		r.iteration(it)
+	}
+	return nil
+}
+
+// deliver writes the results and returns the exit status. The .sol comes first:
+// it is the one that a caller cannot do without.
+func (j *job) deliver(model *ampl.Model, o *outcome) int {
+	solErr := j.writeSol(model, o)
+	for _, r := range j.reports {
+		r.closing(o)
+	}
+	err := errors.Join(solErr, j.writeJSON(o), j.closeOutputs())
+	if o.result == nil {
+		j.tell(j.modelPath + ": " + o.cause())
+	}
+	status := o.exitStatus()
+	if err != nil {
+		status = j.fail(exitFailure, err)
+	}
+	if j.line.ampl && solErr == nil {
+		return exitOK
+	}
+	return status
+}
+
+func (j *job) writeSol(model *ampl.Model, o *outcome) error {
+	if j.solPath == "" {
+		return nil
+	}
+	code, _ := o.verdict()
+	return atomicfile.Write(j.solPath, func(w io.Writer) error {
+		return model.WriteSolution(w, o.message(), code, o.result)
+	})
+}
+
+func (j *job) writeJSON(o *outcome) error {
+	switch {
+	case j.line.jsonToStdout:
+		return o.writeJSON(j.console)
+	case j.line.jsonFile != "":
+		return atomicfile.Write(j.line.jsonFile, o.writeJSON)
+	}
+	return nil
+}
+
+func (j *job) tell(text string) { printf(j.stderr, "trilha: %s\n", printable(text)) }
+
+func (j *job) warn(text string) { j.tell("warning: " + text) }
+
+func (j *job) fail(status int, err error) int {
+	for line := range strings.SplitSeq(err.Error(), "\n") {
+		j.tell(line)
+	}
+	return status
+}
+
+func startProfile(path string) (stop func(), err error) {
+	file, err := os.Create(path)
+	if err != nil {
+		return nil, err
+	}
+	if err := pprof.StartCPUProfile(file); err != nil {
+		return nil, errors.Join(err, file.Close())
+	}
+	return func() {
+		pprof.StopCPUProfile()
+		_ = file.Close()
+	}, nil
+}

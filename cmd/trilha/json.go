@@ -1,0 +1,105 @@
+package main
+
+import (
+	"encoding/json"
+	"io"
+	"math"
+	"strconv"
+
+	"github.com/trilha-nlp/trilha/nlp"
+)
+
+// number is null where JSON has no way to write it.
+type number float64
+
+func (x number) MarshalJSON() ([]byte, error) {
+	if math.IsNaN(float64(x)) || math.IsInf(float64(x), 0) {
+		return []byte("null"), nil
+	}
+	return strconv.AppendFloat(nil, float64(x), 'g', -1, 64), nil
+}
+
+// jsonVerdict is all that a refused problem has.
+type jsonVerdict struct {
+	Solved  bool       `json:"solved"`
+	Status  nlp.Status `json:"status"`
+	Code    int        `json:"code"`
+	Message string     `json:"message"`
+}
+
+type jsonResult struct {
+	jsonVerdict
+	Stop        nlp.Stop           `json:"stop"`
+	Method      nlp.Method         `json:"method"`
+	Objective   number             `json:"objective"`
+	SecondOrder bool               `json:"second_order"`
+	Residuals   map[string]number  `json:"residuals"`
+	Counts      map[string]int     `json:"counts"`
+	Seconds     map[string]float64 `json:"seconds"`
+	Variables   []jsonValue        `json:"variables"`
+	Constraints []jsonValue        `json:"constraints"`
+	Violated    []jsonViolation    `json:"violated"`
+}
+
+type jsonValue struct {
+	Name  string `json:"name"`
+	Value number `json:"value"`
+	Dual  number `json:"dual"`
+}
+
+type jsonViolation struct {
+	Name   string `json:"name"`
+	Amount number `json:"amount"`
+}
+
+func (o *outcome) writeJSON(w io.Writer) error {
+	code, _ := o.verdict()
+	verdict := jsonVerdict{Status: "invalid", Code: code, Message: o.message()}
+	r := o.result
+	if r == nil {
+		return json.NewEncoder(w).Encode(verdict)
+	}
+	verdict.Solved, verdict.Status = r.Status.Solved(), r.Status
+	violated := make([]jsonViolation, len(r.Violated))
+	for i, v := range r.Violated {
+		violated[i] = jsonViolation{o.constraintName(v.Index), number(v.Amount)}
+	}
+	return json.NewEncoder(w).Encode(jsonResult{
+		jsonVerdict: verdict,
+		Stop:        r.Stop,
+		Method:      r.Method,
+		Objective:   number(r.Objective),
+		SecondOrder: r.SecondOrder,
+		Residuals: map[string]number{
+			"infeasibility":   number(r.Residuals.Infeasibility),
+			"stationarity":    number(r.Residuals.Stationarity),
+			"complementarity": number(r.Residuals.Complementarity),
+		},
+		Counts: map[string]int{
+			"iterations":     r.Counts.Iterations,
+			"evaluations":    r.Counts.Evaluations,
+			"gradients":      r.Counts.Gradients,
+			"hessians":       r.Counts.Hessians,
+			"factorizations": r.Counts.Factorizations,
+		},
+		Seconds: map[string]float64{
+			"total":       (o.reading + r.Times.Total).Seconds(),
+			"reading":     o.reading.Seconds(),
+			"setup":       r.Times.Setup.Seconds(),
+			"restoration": r.Times.Restoration.Seconds(),
+			"optimality":  r.Times.Optimality.Seconds(),
+			"evaluation":  r.Times.Evaluation.Seconds(),
+		},
+		Variables:   jsonValues(o.variableName, r.X, r.BoundDuals),
+		Constraints: jsonValues(o.constraintName, r.Constraints, r.Duals),
+		Violated:    violated,
+	})
+}
+
+func jsonValues(name func(int) string, values, duals []float64) []jsonValue {
+	list := make([]jsonValue, len(values))
+	for i, value := range values {
+		list[i] = jsonValue{name(i), number(value), number(at(duals, i))}
+	}
+	return list
+}

@@ -1,0 +1,99 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/trilha-nlp/trilha/nlp"
+)
+
+// outcome is all that is known at the end of a run.
+type outcome struct {
+	problem *nlp.Problem
+	result  *nlp.Result // nil when the solver refused the problem
+	err     error
+	// reading is the time before the solve.
+	reading time.Duration
+}
+
+// verdict returns AMPL's result code and a phrase. The phrases are Ipopt's
+// where it has one, because some callers take the status from them.
+func (o *outcome) verdict() (code int, phrase string) {
+	if o.result == nil {
+		if errors.Is(o.err, nlp.ErrCrossedBounds) {
+			return 201, "Inconsistent bounds. Problem may be infeasible"
+		}
+		return 502, "Invalid problem"
+	}
+	switch o.result.Status {
+	case nlp.Optimal:
+		return 0, "Optimal Solution Found"
+	case nlp.Acceptable:
+		return 1, "Solved To Acceptable Level"
+	case nlp.LocallyInfeasible:
+		return 200, "Converged to a locally infeasible point. Problem may be infeasible"
+	case nlp.Unbounded:
+		return 300, "Iterates diverging; problem might be unbounded"
+	}
+	switch o.result.Stop {
+	case nlp.IterationLimit:
+		return 400, "Maximum Number of Iterations Exceeded"
+	case nlp.TimeLimit:
+		return 401, "Maximum CPU Time Exceeded"
+	case nlp.Cancelled:
+		return 402, "Interrupted"
+	case nlp.EvaluationFailed:
+		return 501, "A function or derivative could not be evaluated"
+	}
+	return 500, "No further progress"
+}
+
+// cause returns the solver's own words where they name a place in the model.
+func (o *outcome) cause() string {
+	if o.err == nil || o.result != nil && o.result.Stop != nlp.EvaluationFailed {
+		return ""
+	}
+	return printable(strings.TrimPrefix(o.err.Error(), "nlp: "))
+}
+
+// message is the one line that a modelling system shows to its user.
+func (o *outcome) message() string {
+	code, phrase := o.verdict()
+	parts := []string{fmt.Sprintf("trilha %s: %s", version, phrase)}
+	if cause := o.cause(); cause != "" {
+		parts = append(parts, cause)
+	}
+	var counts nlp.Counts
+	if r := o.result; r != nil {
+		if code >= 400 {
+			parts = append(parts, "the best point is "+string(r.Status))
+		}
+		parts = append(parts, fmt.Sprintf("objective %.10g", r.Objective))
+		counts = r.Counts
+	}
+	parts = append(parts, fmt.Sprintf("iterations=%d evaluations=%d", counts.Iterations, counts.Evaluations))
+	return strings.Join(parts, "; ")
+}
+
+func (o *outcome) exitStatus() int {
+	switch {
+	case o.result == nil:
+		return exitBadInput
+	case o.result.Status.Solved():
+		return exitOK
+	}
+	return exitNotSolved
+}
+
+func (o *outcome) variableName(j int) string { return nameAt(o.problem.VariableNames, "x", j) }
+
+func (o *outcome) constraintName(i int) string { return nameAt(o.problem.ConstraintNames, "c", i) }
+
+func nameAt(names []string, stem string, i int) string {
+	if i < len(names) && names[i] != "" {
+		return names[i]
+	}
+	return fmt.Sprintf("%s[%d]", stem, i)
+}
