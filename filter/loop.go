@@ -59,6 +59,8 @@ type Observer interface {
 type Iteration struct {
 	Kind            string
 	Point, Restored *standard.Point
+	// Kept reports that Forbidden stays in the filter.
+	Kept bool
 	// Forbidden is the pair that was forbidden during the iteration.
 	Forbidden            Pair
 	FilterSize           int
@@ -278,6 +280,7 @@ func (l *Loop) report(kind string) error {
 	r := &l.record
 	r.Kind, r.Point, r.Restored, r.FilterSize = kind, &l.x, &l.z, l.accept.filter.Len()
 	r.KKTError, r.Radius, r.Mu = l.kktError, l.optimize.Radius, l.optimize.Mu
+	r.Kept = kind == "h" && l.accept.filter.Forbids(r.Forbidden)
 	if kind == "start" {
 		r.Restored = &l.x
 	}

@@ -59,7 +59,7 @@ func (r *run) logIteration(it *filter.Iteration) {
 		Float64("seconds", time.Since(r.began).Seconds())
 	if it.Restored != nil && it.Kind != "start" {
 		restoration, tangent := &it.Restoration, &it.Tangent
-		e.Float64("filter_f", form.UserObjective(it.Forbidden.F)).Float64("filter_h", it.Forbidden.H).
+		e.Float64("filter_f", form.UserObjective(it.Forbidden.F)).Float64("filter_h", it.Forbidden.H).Bool("filter_kept", it.Kept).
 			Dict("restoration", phaseRecord(e, restoration.Action, restoration.Steps, it.RestorationCost).
 				Float64("f", form.UserObjective(it.Restored.F)).Float64("h", it.Restored.H)).
 			Dict("tangent", phaseRecord(e, tangent.Action, tangent.Steps, it.TangentCost).
