@@ -183,7 +183,7 @@ func (p painter) legend(at vg.Point) {
 		}
 		p.paint(sample, l)
 		p.text(l.name, textSize, ink, at.Add(vg.Point{X: 13}), 0)
-		at.X += p.width(l.name) + 22
+		at.X += p.width(l.name) + 20
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -20,8 +21,9 @@ func (r *Run) Explain() []string {
 	}
 	for i, attempt := range r.Attempts {
 		if i > 0 {
-			notes = append(notes, fmt.Sprintf("The solver started again with the method %s. Its reason: %s.",
-				attempt.Method, attempt.Reason))
+			before := r.Attempts[i-1]
+			notes = append(notes, fmt.Sprintf("After %s with the method %s, the solver started again with %s: %s.",
+				plural(before.steps(), "iteration"), before.Method, attempt.Method, attempt.Reason))
 		}
 	}
 	if !r.solved() {
@@ -32,6 +34,9 @@ func (r *Run) Explain() []string {
 
 func (r *Run) verdict() string {
 	e := r.End
+	if r.Refusal != "" {
+		return "Not solved: the solver refused its input: " + r.Refusal + "."
+	}
 	if e == nil {
 		text := "The log has no end record: the solve is still running, was killed, or its log was cut short."
 		if all := r.Iterations(); len(all) > 0 {
@@ -97,7 +102,7 @@ func (r *Run) violations() string {
 // trend tells a run that was stopped too early from one that was stuck.
 func (r *Run) trend() string {
 	const window = 10
-	all := r.Iterations()
+	all := r.lastAttempt().Iterations
 	if len(all) <= window || r.End != nil && r.End.Stop == "converged" {
 		return ""
 	}
@@ -106,6 +111,8 @@ func (r *Run) trend() string {
 	switch {
 	case last.KKTError < first.KKTError/10:
 		reading = "the solver was still converging"
+	case last.H > 1e-6 && last.H > first.H/2:
+		reading = fmt.Sprintf("the infeasibility h stayed near %.2g", last.H)
 	case last.Radius > 0 && last.Radius < 1e-8:
 		reading = fmt.Sprintf("the trust region has shrunk to %.2g, so the derivatives do not predict the functions here", last.Radius)
 	default:
@@ -122,7 +129,28 @@ func (r *Run) commonRejection() string {
 	reason := slices.MaxFunc(slices.Sorted(maps.Keys(r.Rejections)), func(a, b string) int {
 		return cmp.Compare(r.Rejections[a], r.Rejections[b])
 	})
-	return fmt.Sprintf("The most common reason to reject a trial point was %q (%s).", reason, plural(r.Rejections[reason], "time"))
+	return fmt.Sprintf("The most common reason to reject a trial point (%s) was %s.",
+		plural(r.Rejections[reason], "time"), rejectionInWords(reason))
+}
+
+func rejectionInWords(reason string) string {
+	switch reason {
+	case "undefined":
+		return "that a function or derivative was undefined there"
+	case "filter":
+		return "that an earlier point was both more feasible and better"
+	case "ratio":
+		return "that it gained much less than the derivatives predicted"
+	}
+	return strconv.Quote(reason)
+}
+
+// steps counts the iterations, of which the start is none.
+func (a Attempt) steps() int {
+	if len(a.Iterations) > 0 && a.Iterations[0].Kind == "start" {
+		return len(a.Iterations) - 1
+	}
+	return len(a.Iterations)
 }
 
 func (r *Run) advice() string {

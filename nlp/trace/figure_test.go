@@ -45,7 +45,7 @@ func TestAnyNumbersCanBeDrawn(t *testing.T) {
 		var a Attempt
 		for k := range random.IntN(5) {
 			a.Iterations = append(a.Iterations, Iteration{
-				K: k, Kind: "h", F: pick(), H: pick(), KKTError: pick(), Radius: pick(), Mu: pick(),
+				K: k, Kind: "h", FilterKept: true, FilterSize: k, F: pick(), H: pick(), KKTError: pick(), Radius: pick(), Mu: pick(),
 				FilterF: pick(), FilterH: pick(), RestoredF: pick(), RestoredH: pick(), Seconds: pick(),
 			})
 		}
@@ -60,8 +60,8 @@ func TestStaircaseIsTheUnionOfTheEntries(t *testing.T) {
 		var iterations []Iteration
 		var permanent []point
 		for i := range 40 {
-			it := Iteration{Kind: []string{"f", "h"}[i%2], FilterH: random.Float64(), FilterF: random.Float64()}
-			if iterations = append(iterations, it); it.Kind == "h" {
+			it := Iteration{FilterKept: i%2 == 1, FilterSize: 2, FilterH: random.Float64(), FilterF: random.Float64()}
+			if iterations = append(iterations, it); it.FilterKept {
 				permanent = append(permanent, point{it.FilterH, it.FilterF})
 			}
 		}
@@ -80,7 +80,7 @@ func TestForbiddenRegionLiesOnTheWorseSide(t *testing.T) {
 	for _, maximize := range []bool{false, true} {
 		run := &Run{Start: &Start{Maximize: maximize}, Attempts: []Attempt{{Iterations: []Iteration{
 			{Kind: "start", F: -1, H: 1},
-			{Kind: "h", F: 1, H: 1e-2, FilterF: 0, FilterH: 1e-1},
+			{Kind: "h", F: 1, H: 1e-2, FilterF: 0, FilterH: 1e-1, FilterKept: true, FilterSize: 1},
 		}}}}
 		var out bytes.Buffer
 		if err := run.Filter().WritePNG(&out); err != nil {

@@ -7,13 +7,7 @@ import (
 
 // Filter draws the last attempt in the (h, f) plane: the iterates, the two
 // phases of each iteration, and the region that the filter forbids at the end.
-func (r *Run) Filter() Figure {
-	var last Attempt
-	if len(r.Attempts) > 0 {
-		last = r.Attempts[len(r.Attempts)-1]
-	}
-	return Figure{[]chart{r.filterChart(last)}}
-}
+func (r *Run) Filter() Figure { return Figure{[]chart{r.filterChart(r.lastAttempt())}} }
 
 func (r *Run) filterChart(attempt Attempt) chart {
 	c := chart{title: "Objective f against infeasibility h", xLabel: "infeasibility h"}
@@ -61,7 +55,11 @@ func (r *Run) forbiddenLayers(attempt Attempt, c chart) []layer {
 func undominatedEntries(iterations []Iteration, sense float64) []point {
 	var entries, corners []point
 	for _, it := range iterations {
-		if it.Kind == "h" && finite(it.FilterH) && finite(it.FilterF) {
+		// The size shows where the solver emptied the filter.
+		if it.FilterSize == 0 || it.FilterSize == 1 && it.FilterKept {
+			entries = nil
+		}
+		if it.FilterKept && finite(it.FilterH) && finite(it.FilterF) {
 			entries = append(entries, point{it.FilterH, it.FilterF})
 		}
 	}
@@ -79,21 +77,26 @@ func undominatedEntries(iterations []Iteration, sense float64) []point {
 func stepLayers(iterations []Iteration) []layer {
 	restoration := layer{name: "restoration", color: orange}
 	tangent := layer{name: "tangent", color: blue}
-	whole := layer{name: "step", color: blue}
+	whole := layer{name: "step", color: grey}
 	for i := 1; i < len(iterations); i++ {
 		before, it := iterations[i-1], iterations[i]
 		from, between, to := point{before.H, before.F}, point{it.RestoredH, it.RestoredF}, point{it.H, it.F}
-		if finite(between.x) && finite(between.y) {
-			restoration.paths = append(restoration.paths, []point{from, between})
-			tangent.paths = append(tangent.paths, []point{between, to})
-		} else {
-			whole.paths = append(whole.paths, []point{from, to})
+		if it.Restoration.Action == "carried" {
+			whole.name = "both"
+		} else if finite(between.x) && finite(between.y) {
+			restoration.join(from, between)
+			tangent.join(between, to)
+			continue
 		}
-	}
-	if tangent.paths != nil {
-		whole.name = ""
+		whole.join(from, to)
 	}
 	return []layer{restoration, tangent, whole}
+}
+
+func (l *layer) join(from, to point) {
+	if from != to {
+		l.paths = append(l.paths, []point{from, to})
+	}
 }
 
 func iterateLayers(iterations []Iteration) []layer {

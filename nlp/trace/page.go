@@ -44,11 +44,16 @@ func (r *Run) WriteHTML(w io.Writer, title string) error {
 	p.element("title", title)
 	p.element("h1", title)
 	p.verdict(r)
-	if err := p.figures(r); err != nil {
-		return err
+	iterations := r.Iterations()
+	if len(iterations) > 0 {
+		if err := p.figures(r); err != nil {
+			return err
+		}
 	}
 	p.facts(r)
-	p.iterations(r.Iterations())
+	if len(iterations) > 0 {
+		p.iterations(iterations)
+	}
 	p.WriteString("</html>\n")
 	_, err := io.WriteString(w, p.String())
 	return err
@@ -93,8 +98,7 @@ func (p *page) figures(r *Run) error {
 			c.title += fmt.Sprintf(", attempt %d", i+1)
 		}
 		if c.absent == "" {
-			all = append(all, captioned{Figure{[]chart{c}}, "Restoration lowers h, then the tangent step improves f. " +
-				"An h-iteration adds a corner to the filter, and no later iterate may enter the shaded region."})
+			all = append(all, captioned{Figure{[]chart{c}}, attempt.caption()})
 		}
 	}
 	timeCaption := "Added up from the iterations in the log."
@@ -117,6 +121,17 @@ func (p *page) figures(r *Run) error {
 	}
 	p.WriteString("</div>\n")
 	return nil
+}
+
+func (a Attempt) caption() string {
+	text := "The iterates of the method " + a.Method + "."
+	if slices.ContainsFunc(a.Iterations, func(it Iteration) bool { return it.Restoration.Action != "" }) {
+		text += " Restoration lowers h and the tangent step improves f; near a solution one step does both."
+	}
+	if len(undominatedEntries(a.Iterations, 1)) > 0 {
+		text += " An h-iteration leaves a corner where it began, and no later iterate may enter the region behind it."
+	}
+	return text
 }
 
 func (p *page) facts(r *Run) {

@@ -84,13 +84,15 @@ func (c *collector) add(r record) error {
 			run.Rejections = map[string]int{}
 		}
 		run.Rejections[r.text("reason")]++
+	case event == "refused" && r.has("reason") && c.running():
+		c.current().Refusal = r.text("reason")
 	case event == "end" && r.has("status", "stop", "objective"):
 		c.current().End = r.end()
 	}
 	return nil
 }
 
-func (c *collector) running() bool { return len(c.runs) > 0 && c.runs[len(c.runs)-1].End == nil }
+func (c *collector) running() bool { return len(c.runs) > 0 && !c.runs[len(c.runs)-1].closed() }
 
 // current returns the run in progress, or begins one whose start is missing.
 // Records that go on after an end belong to a solve that ran beside that one.

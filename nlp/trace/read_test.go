@@ -14,7 +14,7 @@ import (
 const sampleLog = `{"event":"start","schema":1,"method":"filter","variables":2,"constraints":1,"settings":{"tolerance":1e-8}}
 {"event":"iteration","k":0,"kind":"start","f":1,"h":8,"kkt_error":"+Inf"}
 {"event":"rejected","reason":"filter"}
-{"event":"iteration","k":1,"kind":"h","f":3,"h":2,"kkt_error":1,"radius":2,"mu":0.1,"filter_f":0.9,"filter_h":7.9,"seconds":0.3,"restoration":{"action":"newton","f":4,"h":1,"steps":2,"seconds":0.1},"tangent":{"seconds":0.15}}
+{"event":"iteration","k":1,"kind":"h","f":3,"h":2,"kkt_error":1,"radius":2,"mu":0.1,"filter_f":0.9,"filter_h":7.9,"filter_kept":true,"filter_size":1,"seconds":0.3,"restoration":{"action":"newton","f":4,"h":1,"steps":2,"seconds":0.1},"tangent":{"seconds":0.15}}
 {"event":"attempt","method":"merit","reason":"restoration failed"}
 {"event":"iteration","k":2,"kind":"f","f":"NaN","h":0,"seconds":0.4}
 {"event":"end","status":"locally infeasible","stop":"converged","objective":"-Inf","iterations":2,"seconds":0.5,"violated":[{"index":0,"name":"</p><script>alert(1)</script>","amount":2}]}
@@ -46,6 +46,7 @@ func TestRead(t *testing.T) {
 	}
 	want := Iteration{
 		K: 1, Kind: "h", F: 3, H: 2, KKTError: 1, Radius: 2, Mu: 0.1, FilterF: 0.9, FilterH: 7.9, RestoredF: 4, RestoredH: 1,
+		FilterKept: true, FilterSize: 1,
 		Restoration: Phase{Action: "newton", Steps: 2, Seconds: 0.1}, Tangent: Phase{Seconds: 0.15}, Seconds: 0.3,
 	}
 	if all[1] != want {

@@ -85,6 +85,8 @@ func (r record) iteration() Iteration {
 		Mu:          r.number("mu"),
 		FilterF:     r.number("filter_f"),
 		FilterH:     r.number("filter_h"),
+		FilterKept:  r["filter_kept"] == true,
+		FilterSize:  r.count("filter_size"),
 		RestoredF:   restoration.number("f"),
 		RestoredH:   restoration.number("h"),
 		Restoration: restoration.phase(),

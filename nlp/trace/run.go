@@ -15,8 +15,10 @@ type Run struct {
 	Start *Start
 	// Attempts has at least one element. The solver makes another after a failure.
 	Attempts []Attempt
-	// End is nil if the log was cut short.
+	// End is nil if the log was cut short, or the problem was refused.
 	End *End
+	// Refusal is the error of a solve that found bad input after it began.
+	Refusal string
 	// Rejections counts the rejected trial points by reason. Only a log at debug
 	// level has them.
 	Rejections map[string]int
@@ -51,8 +53,10 @@ type Iteration struct {
 	Kind                       string
 	F, H, KKTError, Radius, Mu float64
 	// FilterF and FilterH are the corner of the region that this iteration
-	// forbade; for good if Kind is "h".
+	// forbade. FilterKept reports that it stays in the filter.
 	FilterF, FilterH float64
+	FilterKept       bool
+	FilterSize       int
 	// RestoredF and RestoredH belong to the point between the two phases.
 	RestoredF, RestoredH float64
 	Restoration, Tangent Phase
@@ -93,6 +97,15 @@ func (r *Run) Iterations() []Iteration {
 	}
 	return all
 }
+
+func (r *Run) lastAttempt() Attempt {
+	if len(r.Attempts) == 0 {
+		return Attempt{}
+	}
+	return r.Attempts[len(r.Attempts)-1]
+}
+
+func (r *Run) closed() bool { return r.End != nil || r.Refusal != "" }
 
 func (r *Run) solved() bool {
 	return r.End != nil && (r.End.Status == "optimal" || r.End.Status == "acceptable")
