@@ -60,8 +60,9 @@ func (c call) process(t *testing.T) process {
 		c.name = "trilha"
 	}
 	return process{
-		args:   append([]string{c.name}, c.args...),
-		getenv: func(key string) string { return c.env[key] },
+		args:        append([]string{c.name}, c.args...),
+		getenv:      func(key string) string { return c.env[key] },
+		prepareHeap: func(string) {},
 		interruptible: func() (context.Context, context.CancelFunc) {
 			ctx, cancel := context.WithCancel(t.Context())
 			if c.interrupted {

@@ -49,8 +49,12 @@ func (j *job) run(lineErr error) int {
 		}
 		defer stop()
 	}
+	j.prepareHeap(j.modelPath)
 	model, err := ampl.ReadFile(j.modelPath)
 	if err != nil {
+		return j.fail(exitBadInput, err)
+	}
+	if err := j.selectObjective(model); err != nil {
 		return j.fail(exitBadInput, err)
 	}
 	if err := j.openOutputs(); err != nil {
@@ -91,6 +95,17 @@ func sameFile(a, b string) bool {
 	infoA, errA := os.Stat(a)
 	infoB, errB := os.Stat(b)
 	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
+}
+
+func (j *job) selectObjective(model *ampl.Model) error {
+	number := j.config.objective
+	switch {
+	case number == firstObjective:
+		return nil
+	case number > model.Objectives():
+		return fmt.Errorf("option objno is %d, but %s has %d objectives", number, j.modelPath, model.Objectives())
+	}
+	return model.SelectObjective(number - 1)
 }
 
 func (j *job) openOutputs() error {
@@ -204,7 +219,7 @@ func (j *job) writeSol(model *ampl.Model, o *outcome) error {
 	}
 	code, _ := o.verdict()
 	return atomicfile.Write(j.solPath, func(w io.Writer) error {
-		return model.WriteSolution(w, o.message(), code, o.result)
+		return model.WriteSolution(w, o.message(), code, o.point())
 	})
 }
 

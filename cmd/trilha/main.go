@@ -23,6 +23,7 @@ import (
 	"slices"
 	"strings"
 	"syscall"
+	"time"
 )
 
 // The exit statuses.
@@ -33,17 +34,20 @@ const (
 	exitFailure   = 3 // a result could not be written, or the program is at fault
 )
 
+// signalDelay is less than anyone needs to press Ctrl-C.
+const signalDelay = 10 * time.Millisecond
+
 // process is what a run sees of the operating system, apart from files.
 type process struct {
 	args           []string // the program's name, then its arguments
 	getenv         func(string) string
 	stdout, stderr io.Writer
 	interruptible  func() (context.Context, context.CancelFunc)
+	prepareHeap    func(modelPath string)
 }
 
 func main() {
-	tuneCollector()
-	os.Exit(run(process{os.Args, os.Getenv, os.Stdout, os.Stderr, untilSignal}))
+	os.Exit(run(process{os.Args, os.Getenv, os.Stdout, os.Stderr, untilSignal, prepareHeap}))
 }
 
 func run(p process) (status int) {
@@ -84,11 +88,20 @@ func (p process) name() string {
 func (p process) asIpopt() bool { return strings.EqualFold(p.name(), "ipopt") }
 
 // untilSignal returns a context that the first Ctrl-C or SIGTERM cancels. A
-// second one ends the process.
+// second one ends the process. Catching signals takes two threads, which cost
+// more than a small solve, so it begins after signalDelay.
 func untilSignal() (context.Context, context.CancelFunc) {
-	ctx, release := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, release)
-	return ctx, release
+	ctx, cancel := context.WithCancel(context.Background())
+	timer := time.AfterFunc(signalDelay, func() {
+		signalled, release := signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM)
+		<-signalled.Done()
+		release()
+		cancel()
+	})
+	return ctx, func() {
+		timer.Stop()
+		cancel()
+	}
 }
 
 // printf writes text for people. A terminal that fails has no one left to tell,

@@ -1,24 +1,59 @@
 package main
 
 import (
+	"math"
 	"os"
 	"runtime"
 	"runtime/debug"
+	"strings"
 )
 
-// tuneCollector suits the garbage collector to a solve, which builds its arrays
-// once and keeps them. Most models end before the first collection; on larger
-// ones the heap stays close to what is in use, and collecting it is cheap
-// because it holds few pointers. GOGC, if set, is left in charge.
-func tuneCollector() {
-	const (
-		firstCollection = 128 << 20 // bytes
-		runtimeMinimum  = 4 << 20   // the heap at the first collection when GOGC is 100
-		laterGrowth     = 40        // per cent
-	)
+const (
+	firstCollection = 64 << 20 // bytes of heap
+	runtimeMinimum  = 4 << 20  // the heap at the first collection when GOGC is 100
+	laterGrowth     = 40       // per cent
+
+	// smallFile is the size below which a solve seldom reaches runtimeMinimum,
+	// and tuning would cost more than it saves.
+	smallFile = 64 << 10
+	// heapPerByte is a generous guess at the heap for each byte of a .nl file.
+	heapPerByte = 64
+	gzipRatio   = 8
+)
+
+// prepareHeap suits memory management to the model in a file. A small one is
+// left alone unless it gets as far as a collection.
+func prepareHeap(path string) {
+	info, err := os.Stat(path)
+	if err != nil || os.Getenv("GOMEMLIMIT") != "" {
+		return
+	}
+	size := min(info.Size(), math.MaxInt32)
+	if strings.HasSuffix(path, ".gz") {
+		size *= gzipRatio
+	}
+	expected := 2*firstCollection + heapPerByte*size
+	if size < smallFile {
+		afterCollection(func() { tuneHeap(expected) })
+	} else {
+		tuneHeap(expected)
+	}
+}
+
+// tuneHeap serves a solve that builds its arrays once and keeps them. Most
+// models end before the first collection. On larger ones the heap stays close to
+// what is in use, and collecting it is cheap because it holds few pointers.
+func tuneHeap(expected int64) {
+	chosen := debug.SetGCPercent(-1)
+	reserveHugePages(int(min(expected, 4<<30, math.MaxInt/4)))
 	if os.Getenv("GOGC") != "" {
+		debug.SetGCPercent(chosen)
 		return
 	}
 	debug.SetGCPercent(100 * firstCollection / runtimeMinimum)
-	runtime.AddCleanup(new(*byte), func(percent int) { debug.SetGCPercent(percent) }, laterGrowth)
+	afterCollection(func() { debug.SetGCPercent(laterGrowth) })
+}
+
+func afterCollection(do func()) {
+	runtime.AddCleanup(new(*byte), func(do func()) { do() }, do)
 }

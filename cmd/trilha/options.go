@@ -19,6 +19,7 @@ type config struct {
 	cpuTime, wallTime     float64 // seconds
 	scaling               string
 	objectiveFactor       float64
+	objective             int
 	warmStart             bool
 	printLevel, fileLevel int
 	printEvery            int
@@ -32,9 +33,12 @@ type config struct {
 	ignored []string
 }
 
+// firstObjective stands for an objno that was not given.
+const firstObjective = -1
+
 func defaultConfig() config {
 	return config{
-		scaling: "auto", objectiveFactor: 1, logLevel: "info",
+		scaling: "auto", objectiveFactor: 1, objective: firstObjective, logLevel: "info",
 		printLevel: levelIterations, fileLevel: levelIterations, printEvery: 1,
 	}
 }
@@ -131,6 +135,11 @@ var options = []option{
 			c.objectiveFactor = x
 			return nil
 		},
+	},
+	{
+		name: "objno", values: "an integer ≥ 0", preset: "1",
+		help: "Which of the model's objectives to use, from 1; 0 asks for a feasible point only.",
+		set:  func(c *config, v string) error { return setInteger(&c.objective, v, 0, math.MaxInt32) },
 	},
 	{
 		name: "bound_push", values: "a number > 0", preset: "0.01",

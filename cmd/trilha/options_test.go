@@ -167,6 +167,7 @@ func FuzzOptions(f *testing.F) {
 		settings := c.solverSettings(0)
 		settings.Method, settings.MaxIterations = nlp.Auto, -1
 		flat := &nlp.Problem{Start: []float64{0}, Func: func([]float64) (float64, error) { return 0, nil }}
+		flat.Grad = func(grad, _ []float64) error { grad[0] = 0; return nil }
 		c.adjust(flat)
 		if result, err := nlp.Solve(t.Context(), flat, settings); result == nil {
 			t.Errorf("accepted options were refused by the solver: %v", err)

@@ -21,9 +21,13 @@ type outcome struct {
 // verdict returns AMPL's result code and a phrase. The phrases are Ipopt's
 // where it has one, because some callers take the status from them.
 func (o *outcome) verdict() (code int, phrase string) {
+	const notEvaluated = "A function or derivative could not be evaluated"
 	if o.result == nil {
 		if errors.Is(o.err, nlp.ErrCrossedBounds) {
 			return 201, "Inconsistent bounds. Problem may be infeasible"
+		}
+		if errors.Is(o.err, nlp.ErrUndefined) {
+			return 501, notEvaluated
 		}
 		return 502, "Invalid problem"
 	}
@@ -45,7 +49,7 @@ func (o *outcome) verdict() (code int, phrase string) {
 	case nlp.Cancelled:
 		return 402, "Interrupted"
 	case nlp.EvaluationFailed:
-		return 501, "A function or derivative could not be evaluated"
+		return 501, notEvaluated
 	}
 	return 500, "No further progress"
 }
@@ -55,8 +59,25 @@ func (o *outcome) cause() string {
 	if o.err == nil || o.result != nil && o.result.Stop != nlp.EvaluationFailed {
 		return ""
 	}
-	return printable(strings.TrimPrefix(o.err.Error(), "nlp: "))
+	text := strings.TrimPrefix(o.err.Error(), "nlp: ")
+	// The fields of the library's structs mean nothing to the author of a model.
+	if input, ok := errors.AsType[*nlp.InputError](o.err); ok {
+		text = strings.NewReplacer(input.Field+" of ", "", "Method: ", "", "Func: ", "objective: ").Replace(text)
+	}
+	return printable(text)
 }
+
+// point returns what goes into the .sol. A refused problem gets its start, since
+// some callers read the file by position.
+func (o *outcome) point() *nlp.Result {
+	if o.result != nil {
+		return o.result
+	}
+	p := o.problem
+	return &nlp.Result{X: p.Start, BoundDuals: make([]float64, len(p.Start)), Duals: make([]float64, constraintCount(p))}
+}
+
+func constraintCount(p *nlp.Problem) int { return max(len(p.ConstraintLower), len(p.ConstraintUpper)) }
 
 // message is the one line that a modelling system shows to its user.
 func (o *outcome) message() string {

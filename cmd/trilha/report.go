@@ -40,9 +40,8 @@ func (r *report) opening(path string, p *nlp.Problem) {
 			equalities++
 		}
 	}
-	m := max(len(p.ConstraintLower), len(p.ConstraintUpper))
 	printf(r.w, "%s\nModel %s: variables %d, equalities %d, inequalities %d\n",
-		r.layout.banner(), printable(path), len(p.Start), equalities, m-equalities)
+		r.layout.banner(), printable(path), len(p.Start), equalities, constraintCount(p)-equalities)
 	if r.config.optionFile != "" {
 		printf(r.w, "Options read from %s\n", printable(r.config.optionFile))
 	}

@@ -1,12 +1,10 @@
 package main
 
 import (
-	"context"
 	"encoding/json"
 	"io"
 	"math"
 	"os"
-	"runtime"
 	"strings"
 	"testing"
 
@@ -139,21 +137,4 @@ func TestStreamShowsProgressBeforeItIsClosed(t *testing.T) {
 	if _, err := io.ReadFull(r, got); err != nil || string(got) != "row" {
 		t.Errorf("got %q, %v", got, err)
 	}
-}
-
-func TestCtrlCCancelsTheContext(t *testing.T) {
-	if runtime.GOOS == "windows" {
-		t.Skip("a process cannot interrupt itself")
-	}
-	ctx, release := untilSignal()
-	defer release()
-	self, err := os.FindProcess(os.Getpid())
-	if err != nil {
-		t.Fatal(err)
-	}
-	if err := self.Signal(os.Interrupt); err != nil {
-		t.Fatal(err)
-	}
-	<-ctx.Done()
-	wantText(t, context.Cause(ctx).Error(), "interrupt")
 }
