@@ -61,4 +61,7 @@ type Problem struct {
 	// Fork returns a copy whose functions have a workspace of their own, so that
 	// parallel solves need not wait for each other. Optional.
 	Fork func() *Problem
+	// Err is set by a builder, such as package model, that could not build the
+	// problem. Solve returns it.
+	Err error
 }

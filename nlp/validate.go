@@ -71,6 +71,9 @@ func checkPattern(field string, pattern []Entry, rows, cols int) error {
 
 // checkValues checks the vectors against n variables and m constraints.
 func (p *Problem) checkValues(n, m int) error {
+	if p.Err != nil {
+		return p.Err
+	}
 	for _, v := range [...]struct {
 		field        string
 		length, want int

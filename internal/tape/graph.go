@@ -23,7 +23,8 @@ type Expr struct {
 // Constant returns an expression that belongs to every Graph.
 func Constant(value float64) Expr { return Expr{scale: value} }
 
-// Constant returns the value of e if it depends on no variable or parameter.
+// Constant returns the value of e if it depends on no variable or parameter, and
+// otherwise the factor on its node.
 func (e Expr) Constant() (value float64, ok bool) { return e.scale, e.node == 0 }
 
 // Times returns factor·e. A zero factor gives 0 even where e is undefined.
@@ -74,7 +75,8 @@ func grow[T any](s []T, n int) []T {
 	return append(make([]T, 0, max(2*cap(s), len(s)+n, 16)), s...)
 }
 
-// Graph records expressions. Operands always precede their users.
+// Graph records expressions. Operands always precede their users. Operations on
+// constants alone leave it untouched, and so work on a nil Graph.
 type Graph struct {
 	vertices   []vertex
 	terms      terms
@@ -119,23 +121,30 @@ func (g *Graph) Parameter() Expr {
 
 // Sum returns the sum of its arguments.
 func (g *Graph) Sum(addends ...Expr) Expr {
-	from, constant := g.terms.size(), 0.0
+	var last Expr
+	count, constant := 0, 0.0
 	for _, e := range addends {
 		if e.node == 0 {
 			constant += e.scale
 		} else {
+			last = e
+			count++
+		}
+	}
+	switch {
+	case count == 0:
+		return Constant(constant)
+	case count == 1 && constant == 0:
+		return last
+	}
+	from := g.terms.size()
+	for _, e := range addends {
+		if e.node != 0 {
 			g.terms.add(e.node, e.scale)
 		}
 	}
-	switch count := g.terms.size() - from; {
-	case count == 0:
-		return Constant(constant)
-	case constant != 0:
+	if constant != 0 {
 		g.terms.add(0, constant)
-	case count == 1:
-		only := Expr{g.terms.arg[from], g.terms.coef[from]}
-		g.terms = terms{g.terms.arg[:from], g.terms.coef[:from]}
-		return only
 	}
 	return g.add(sum, from, g.terms.size())
 }

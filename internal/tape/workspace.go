@@ -16,10 +16,10 @@ type Workspace struct {
 	p    *Program
 	team team
 
-	parameters []float64 // the caller's, read at every call
-	used       []float64 // the parameters of the last sweep
-	evaluated  bool      // values belongs to the point in its first slots
-	derived    bool      // and so do locals and gradients
+	parameters *[]float64 // the caller's, read at every call
+	used       []float64  // the parameters of the last sweep
+	evaluated  bool       // values belongs to the point in its first slots
+	derived    bool       // and so do locals and gradients
 
 	values, locals, gradients, adjoints []float64
 	dense                               [][]float64 // a Hessian row for each thread
@@ -28,13 +28,12 @@ type Workspace struct {
 
 // NewWorkspace returns a workspace that reads the parameters from the given slice
 // at every call. Threads below one means GOMAXPROCS; results do not depend on it.
-func (p *Program) NewWorkspace(parameters []float64, threads int) *Workspace {
+func (p *Program) NewWorkspace(parameters *[]float64, threads int) *Workspace {
 	if limit := runtime.GOMAXPROCS(0); threads < 1 || threads > limit {
 		threads = limit
 	}
-	parameters = parameters[:p.parameters]
 	w := &Workspace{
-		p: p, parameters: parameters, used: slices.Clone(parameters),
+		p: p, parameters: parameters, used: make([]float64, p.parameters),
 		values: make([]float64, p.variables+p.roots), dense: make([][]float64, threads),
 	}
 	w.team.hire(w, threads)
@@ -121,11 +120,15 @@ func (w *Workspace) run(j job, out []float64, shares int) {
 
 // evaluate brings the values of all nodes to x.
 func (w *Workspace) evaluate(x []float64) {
-	if w.evaluated && sameBits(x, w.values) && sameBits(w.parameters, w.used) {
+	var parameters []float64
+	if len(w.used) > 0 {
+		parameters = *w.parameters
+	}
+	if w.evaluated && sameBits(x, w.values) && sameBits(w.used, parameters) {
 		return
 	}
 	copy(w.values, x)
-	copy(w.used, w.parameters)
+	copy(w.used, parameters)
 	w.sweepValues(0, w.p.segments[0].node)
 	w.team.run((*Workspace).valueShare, len(w.p.segments)-1)
 	w.evaluated, w.derived = true, false

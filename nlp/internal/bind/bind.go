@@ -12,13 +12,13 @@ import (
 // Problem completes data, which holds the start, bounds, names and scales, with
 // the functions and the structure of program. The result has its own start and
 // bounds, and reads parameters at every evaluation.
-func Problem(data nlp.Problem, program *tape.Program, parameters []float64, threads int) *nlp.Problem {
+func Problem(data nlp.Problem, program *tape.Program, parameters *[]float64, threads int) *nlp.Problem {
 	data.JacobianPattern, data.HessianPattern = program.JacobianPattern(), program.HessianPattern()
 	data.LinearConstraints, data.QuadraticObjective = program.LinearConstraints(), program.QuadraticObjective()
 	return attach(data, program, parameters, threads)
 }
 
-func attach(p nlp.Problem, program *tape.Program, parameters []float64, threads int) *nlp.Problem {
+func attach(p nlp.Problem, program *tape.Program, parameters *[]float64, threads int) *nlp.Problem {
 	for _, field := range []*[]float64{&p.Start, &p.Lower, &p.Upper, &p.ConstraintLower, &p.ConstraintUpper} {
 		*field = slices.Clone(*field)
 	}
@@ -38,7 +38,7 @@ type functions struct {
 	n, m, jacobianEntries, hessianEntries int
 }
 
-func newFunctions(program *tape.Program, parameters []float64, threads int) *functions {
+func newFunctions(program *tape.Program, parameters *[]float64, threads int) *functions {
 	n, m := program.Size()
 	return &functions{
 		program.NewWorkspace(parameters, threads),

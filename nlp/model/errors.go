@@ -1,0 +1,80 @@
+package model
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/trilha-nlp/trilha/nlp"
+)
+
+// ErrExpression marks an expression that cannot stand where it was used: one of
+// another Model, or one that is not the variable or parameter that a call needs.
+var ErrExpression = errors.New("unsuitable expression")
+
+// fault travels with an expression until a constraint or the objective gives it a
+// place that an error can name.
+type fault uint8
+
+const (
+	sound fault = iota
+	notFinite
+	foreign
+	unequalLengths
+	noOperands
+)
+
+func (f fault) errorIn(field string) *nlp.InputError {
+	switch f {
+	case notFinite:
+		return inputError(nlp.ErrNotFinite, field, "a constant or a coefficient is NaN or infinite")
+	case foreign:
+		return inputError(ErrExpression, field, "it uses a variable or a parameter of another model")
+	case unequalLengths:
+		return inputError(nlp.ErrLength, field, "the two slices of a Dot differ in length")
+	}
+	return inputError(nlp.ErrLength, field, "a Min or a Max has no operands")
+}
+
+func (m *Model) faultOf(e Expr) fault {
+	if e.fault == sound && e.owner != nil && e.owner != m {
+		return foreign
+	}
+	return e.fault
+}
+
+func inputError(cause error, field, format string, args ...any) *nlp.InputError {
+	return &nlp.InputError{Err: cause, Field: field, Variable: -1, Constraint: -1, Detail: fmt.Sprintf(format, args...)}
+}
+
+func (m *Model) fail(err *nlp.InputError) {
+	if m.err == nil {
+		m.err = err
+	}
+}
+
+func (m *Model) failAtVariable(j int, err *nlp.InputError) {
+	if m.err == nil {
+		err.Variable, err.Name = j, m.variableNames.list("x")[j]
+		m.err = err
+	}
+}
+
+func (m *Model) failAtConstraint(i int, err *nlp.InputError) {
+	if m.err == nil {
+		err.Constraint, err.Name = i, m.constraintNames.list("c")[i]
+		m.err = err
+	}
+}
+
+func finite(value float64) bool { return math.Abs(value) <= math.MaxFloat64 }
+
+func checkRange(lower, upper float64) *nlp.InputError {
+	switch {
+	case !(lower < math.Inf(1) && upper > math.Inf(-1)):
+		return inputError(nlp.ErrNotFinite, "bounds", "[%v, %v]", lower, upper)
+	case lower > upper:
+		return inputError(nlp.ErrCrossedBounds, "bounds", "%v > %v", lower, upper)
+	}
+	return nil
+}

@@ -1,0 +1,56 @@
+package model
+
+import (
+	"fmt"
+
+	"github.com/trilha-nlp/trilha/nlp"
+)
+
+// Param adds a number that Set can change between solves. A right-hand side that
+// changes is a parameter too: m.Equal(name, e.Minus(p), 0).
+func (m *Model) Param(name string, value float64) Expr { return m.addParameter(name, value, false) }
+
+// Params adds the parameters name[0], name[1], and so on, one for each value.
+func (m *Model) Params(name string, values ...float64) []Expr {
+	parameters := make([]Expr, len(values))
+	for i, value := range values {
+		parameters[i] = m.addParameter(name, value, true)
+	}
+	return parameters
+}
+
+func (m *Model) addParameter(name string, value float64, numbered bool) Expr {
+	m.parameterNames.add(name, 1, numbered)
+	m.parameters = append(m.parameters, value)
+	if !finite(value) && m.err == nil {
+		m.fail(m.badValue(len(m.parameters)-1, value))
+	}
+	return Expr{owner: m, ref: m.tape().Parameter()}
+}
+
+func (m *Model) badValue(k int, value float64) *nlp.InputError {
+	return inputError(nlp.ErrNotFinite, fmt.Sprintf("parameter %q", m.parameterNames.list("p")[k]), "%v", value)
+}
+
+// Set gives a parameter a new value, in the model and in every Problem made from
+// it. It builds and allocates nothing. After an error the old value stays.
+func (m *Model) Set(parameter Expr, value float64) error {
+	k, err := m.parameterNumber(parameter, "Set")
+	if err != nil {
+		return err
+	}
+	if !finite(value) {
+		return m.badValue(k, value)
+	}
+	m.parameters[k] = value
+	return nil
+}
+
+func (m *Model) parameterNumber(e Expr, call string) (int, error) {
+	if e.owner == m {
+		if k, ok := m.graph.ParameterNumber(e.ref); ok {
+			return k, nil
+		}
+	}
+	return 0, inputError(ErrExpression, call, "it is not a parameter of this model")
+}

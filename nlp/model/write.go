@@ -1,0 +1,57 @@
+package model
+
+import (
+	"cmp"
+	"io"
+	"strings"
+	"unicode"
+
+	"github.com/trilha-nlp/trilha/internal/atomicfile"
+	"github.com/trilha-nlp/trilha/nlp"
+	"github.com/trilha-nlp/trilha/nlp/internal/nlwrite"
+)
+
+// WriteNL writes the model as a text .nl file, with the present values of the
+// parameters. Variables and constraints keep their order.
+func (m *Model) WriteNL(w io.Writer) error {
+	if err := m.compile(); err != nil {
+		return err
+	}
+	data := &nlp.Problem{
+		Start: m.start, Lower: m.lower, Upper: m.upper, Maximize: m.maximize,
+		ConstraintLower: m.rowLower, ConstraintUpper: m.rowUpper,
+	}
+	return nlwrite.Write(w, data, m.program, m.parameters)
+}
+
+// WriteFiles writes stub.nl, and the names to stub.col and stub.row. Each file is
+// replaced whole or not at all. A stub may end in ".nl".
+func (m *Model) WriteFiles(stub string) error {
+	stub = strings.TrimSuffix(stub, ".nl")
+	if err := atomicfile.Write(stub+".nl", m.WriteNL); err != nil {
+		return err
+	}
+	if err := writeNames(stub+".col", m.variableNames.list("x")); err != nil {
+		return err
+	}
+	return writeNames(stub+".row", append(m.constraintNames.list("c"), "objective"))
+}
+
+// writeNames keeps every name on one line that is not blank.
+func writeNames(path string, names []string) error {
+	printable := func(r rune) rune {
+		if unicode.IsControl(r) {
+			return '_'
+		}
+		return r
+	}
+	return atomicfile.Write(path, func(w io.Writer) error {
+		for _, name := range names {
+			line := cmp.Or(strings.TrimSpace(strings.Map(printable, name)), "_")
+			if _, err := io.WriteString(w, line+"\n"); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
