@@ -35,6 +35,8 @@ type Config struct {
 	// is carried inside the optimality phase, which saves an evaluation and a
 	// factorisation.
 	AlwaysRestore bool
+	// Textbook makes tangent.Textbook the solver's own optimality phase.
+	Textbook bool
 	// FeasibleFirst restores the start fully before any optimality phase.
 	FeasibleFirst bool
 	// Radius is the first radius; 0 means 1.
@@ -102,6 +104,7 @@ type Loop struct {
 
 	newton   restoration.Newton
 	path     tangent.CentralPath
+	textbook tangent.Textbook
 	restore  restoration.Task
 	optimize tangent.Task
 
@@ -154,7 +157,10 @@ func (l *Loop) start(form *standard.Form, first *standard.Point, config Config) 
 
 	if l.restore.Admit == nil {
 		l.restore = restoration.Task{From: &l.x, To: &l.z, Admit: l.accept.admitRestored, Default: &l.newton}
-		l.optimize = tangent.Task{From: &l.z, To: &l.trial, Admit: l.accept.admitTrial, Default: &l.path}
+		l.optimize = tangent.Task{From: &l.z, To: &l.trial, Admit: l.accept.admitTrial}
+	}
+	if l.optimize.Default = &l.path; config.Textbook {
+		l.optimize.Default = &l.textbook
 	}
 	l.restore.Form, l.restore.Logger = form, config.Logger
 	l.optimize.Form, l.optimize.Logger = form, config.Logger

@@ -46,7 +46,7 @@ func (l *Loop) optimality(ctx context.Context, carry bool) (moved bool, err erro
 		report.Moved = report.Moved && err == nil && l.usable(&l.trial) && task.Admit(&l.trial, task.Multipliers.Y)
 	}
 	if !report.Moved && err == nil && l.form.Linearize(&l.z) == nil {
-		report, err = l.path.Improve(ctx, task)
+		report, err = task.Default.Improve(ctx, task)
 	}
 	report.Steps += l.record.Tangent.Steps
 	report.Rejected += l.record.Tangent.Rejected

@@ -22,9 +22,6 @@ var (
 	qpMu   = tune.F("qpmu", 1)
 )
 
-// patience is the number of steps in which the gap or the residuals must halve.
-const patience = 15
-
 // Path takes a Stepper over the whole central path of a convex program, from a
 // start of its own choice. The zero value is ready to use.
 type Path struct {
@@ -140,17 +137,17 @@ func (w *Path) findStart(ctx context.Context, p *Program) error {
 }
 
 // Advance takes one step, aiming at no μ below floor.
-func (w *Path) Advance(ctx context.Context, floor float64) error {
-	if w.idle >= patience || w.idle >= 3 && w.gap <= 4*floor {
-		return ErrNoSolution
+func (w *Path) Advance(ctx context.Context, floor float64) (Step, error) {
+	if w.idle >= w.patience() || w.idle >= 3 && w.gap <= 4*floor {
+		return Step{}, ErrNoSolution
 	}
 	w.stepper.system.streak, w.stepper.system.lastShift = -1, 3*w.flat
 	step, err := w.stepper.Step(ctx, floor)
 	if err != nil {
-		return err
+		return step, err
 	}
 	if step.Shift > 100*w.flat && w.stepper.Bounds() == 0 {
-		return ErrNotConvex
+		return step, ErrNotConvex
 	}
 	w.idle++
 	if primal, _ := w.stepper.Left(); primal < w.residual/2 && w.residual > 1e-12 {
@@ -159,5 +156,14 @@ func (w *Path) Advance(ctx context.Context, floor float64) error {
 	if mu := w.stepper.Mu(); mu < w.gap/2 {
 		w.gap, w.idle = mu, 0
 	}
-	return nil
+	return step, nil
+}
+
+// patience is the number of steps in which the gap or the residuals must halve. A
+// step in a tight neighbourhood may lower μ by no more than about 1/√n.
+func (w *Path) patience() int {
+	if w.stepper.Rule == Corrected {
+		return 15
+	}
+	return 30 + int(3*math.Sqrt(float64(w.stepper.Bounds())))
 }

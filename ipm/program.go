@@ -1,13 +1,6 @@
 package ipm
 
-import (
-	"github.com/trilha-nlp/trilha/internal/sparse"
-	"gonum.org/v1/gonum/floats"
-)
-
-// Matrix is a sparse matrix stored by rows. A symmetric one holds its lower
-// triangle. Its Values may change between solves; its pattern may not.
-type Matrix = sparse.Matrix
+import "gonum.org/v1/gonum/floats"
 
 // Program is the quadratic program
 //
@@ -21,7 +14,7 @@ type Program struct {
 	LowRank  *LowRank  // optional
 	Jacobian *Matrix   // A; nil means no equalities
 	Target   []float64 // b; nil means zero
-	// Lower and Upper use ±Inf for no bound.
+	// Lower and Upper use ±Inf for no bound. Solve takes nil for none at all.
 	Lower, Upper []float64
 	// Damping λ > 0 replaces A x = b by the penalty ‖A x − b‖²/2λ.
 	Damping float64

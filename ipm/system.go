@@ -37,8 +37,12 @@ type System struct {
 	streak    int     // shifts in a row that worked at the first try; -1 after δ = 0
 }
 
-// NewSystem analyses the patterns of an n×n Hessian and an m×n Jacobian.
+// NewSystem analyses the patterns of an n×n Hessian and an m×n Jacobian, which
+// may be nil.
 func NewSystem(hessian, jacobian *Matrix) *System {
+	if jacobian == nil {
+		jacobian = assemble(0, hessian.Rows, nil, nil)
+	}
 	return &System{kkt: kkt.New(hessian, jacobian), diagonal: make([]float64, hessian.Rows), streak: -1}
 }
 

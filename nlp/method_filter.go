@@ -40,7 +40,7 @@ func solveFilter(ctx context.Context, r *run) error {
 
 func solveTextbook(ctx context.Context, r *run) error {
 	config := r.loopConfig()
-	config.AlwaysRestore = true
+	config.AlwaysRestore, config.Textbook = true, true
 	return r.runLoop(ctx, Textbook, "", r.options(), config)
 }
 

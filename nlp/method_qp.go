@@ -51,7 +51,7 @@ func (q *qpMethod) solve(ctx context.Context, r *run) (convex bool, err error) {
 	stepper.Rule = ipm.Corrected
 	err = q.path.Begin(ctx, stepper, &q.program)
 	for settled := false; err == nil && !settled; {
-		if err = q.path.Advance(ctx, form.SmallestMu()); err != nil {
+		if _, err = q.path.Advance(ctx, form.SmallestMu()); err != nil {
 			break
 		}
 		// Linear rows and a quadratic objective are defined everywhere, so only the

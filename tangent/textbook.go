@@ -1,0 +1,121 @@
+package tangent
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"github.com/trilha-nlp/trilha/centralpath"
+	"github.com/trilha-nlp/trilha/internal/vec"
+	"github.com/trilha-nlp/trilha/ipm"
+	"github.com/trilha-nlp/trilha/nlp/standard"
+	"gonum.org/v1/gonum/floats"
+)
+
+// Textbook is algorithm 5.2.1 as the thesis has it: a box symmetric about z and
+// enlarged by the projected gradient, the Behling start, longest steps in the narrow
+// neighbourhood, and an evaluation at each point. Its radius is not relative to z.
+// The zero value is ready to use, by one solve at a time.
+type Textbook struct {
+	model
+	trial
+
+	hybrid centralpath.Hybrid
+	best   standard.Point
+}
+
+// Improve implements Phase.
+func (t *Textbook) Improve(ctx context.Context, task *Task) (Report, error) {
+	report := Report{Action: "stuck"}
+	form, z := task.Form, task.From.X
+	if err := t.build(ctx, task); err != nil || len(z) == 0 {
+		return report, err
+	}
+	projected, err := t.project(ctx, task)
+	if err != nil {
+		return report, err
+	}
+	box, err := centralpath.LargerBox(z, form.Lower, form.Upper, task.Radius, projected)
+	if err != nil {
+		return report, err
+	}
+	// Linearize moves the form's derivatives to each accepted point, so the model
+	// keeps its own.
+	t.program.Gradient, t.program.Jacobian = append([]float64(nil), form.Gradient...), form.Jacobian.Blank()
+	copy(t.program.Jacobian.Values, form.Jacobian.Values)
+	left, err := t.search(ctx, task, box, &report)
+	if left && err == nil {
+		// The enlarged box led out of the bounds at once: do without it.
+		if box, err = centralpath.SymmetricBox(z, form.Lower, form.Upper, task.Radius); err == nil {
+			_, err = t.search(ctx, task, box, &report)
+		}
+	}
+	if report.Moved {
+		task.To.CopyFrom(&t.best)
+	}
+	return report, err
+}
+
+// project returns the gradient's projection on the null space of the Jacobian.
+func (t *Textbook) project(ctx context.Context, task *Task) ([]float64, error) {
+	form, projected := task.Form, t.upperDuals
+	system := form.Stepper().System()
+	vec.Fill(projected, 1)
+	convex, err := system.Try(ctx, &ipm.Program{Gradient: form.Gradient, Jacobian: form.Jacobian}, projected, nil, 0)
+	if clear(projected); convex {
+		clear(t.target)
+		system.Solve(projected, t.target, form.Gradient, t.target)
+	}
+	if errors.Is(err, ipm.ErrBreakdown) {
+		err = nil
+	}
+	return projected, err
+}
+
+// search walks the hybrid path in the box. It reports left if the first point lies
+// outside the bounds.
+func (t *Textbook) search(ctx context.Context, task *Task, box centralpath.Box, report *Report) (left bool, err error) {
+	const sufficient = 0.25
+	form, radius := task.Form, task.Radius
+	copy(t.program.Upper, box.HalfWidth)
+	floats.ScaleTo(t.program.Lower, -1, box.HalfWidth)
+	t.hybrid.Accuracy, t.hybrid.SmallestMu = min(0.1, math.Sqrt(task.Error)), form.SmallestMu()
+	form.Stepper().Rule = ipm.Narrow
+	walk, stop := context.WithCancel(ctx)
+	defer stop()
+	_, err = t.hybrid.Search(walk, form.Stepper(), &t.program, func(point centralpath.Point) bool {
+		report.Steps++
+		if !withinBounds(form, task.From.X, point.D) {
+			if left = !report.Moved; left {
+				stop()
+			}
+			return false
+		}
+		t.along(task, &t.program, point.D, point.Y)
+		if t.attempt(task, 1) != accepted || t.ratio < sufficient {
+			report.Rejected++
+			return false
+		}
+		t.best.CopyFrom(task.To)
+		copy(task.Multipliers.Y, point.Y)
+		report.Moved, report.Predicted, report.Ratio, report.Length = true, t.predicted, t.ratio, vec.MaxAbs(point.D)
+		if report.Action = "ball"; point.Central {
+			report.Action = "path"
+		}
+		task.Mu, task.Radius = point.Mu, vec.Clamp(centralpath.NextRadius(radius, report.Length, t.ratio), smallestRadius, largestRadius)
+		return true
+	})
+	if left {
+		err = ctx.Err()
+	}
+	return left, err
+}
+
+func withinBounds(form *standard.Form, z, d []float64) bool {
+	for j, x := range z {
+		if d[j] < form.Lower[j]-x || d[j] > form.Upper[j]-x {
+			return false
+		}
+	}
+	return true
+}
