@@ -10,7 +10,8 @@ import (
 // systems give those only on request, and with small ones page faults take up to
 // half of a short solve. The runtime makes no such request, so a block is
 // allocated, marked and collected without being touched: its addresses keep the
-// mark, and hold no memory until they are used again.
+// mark, and hold no memory until they are used again. This must come before the
+// first collection, or the block may overlap freed memory and be cleared whole.
 func reserveHugePages(size int) {
 	if !canMap(size) {
 		return

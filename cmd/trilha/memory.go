@@ -21,8 +21,7 @@ const (
 	gzipRatio   = 8
 )
 
-// prepareHeap suits memory management to the model in a file. A small one is
-// left alone unless it gets as far as a collection.
+// prepareHeap suits memory management to the model in a file.
 func prepareHeap(path string) {
 	info, err := os.Stat(path)
 	if err != nil || os.Getenv("GOMEMLIMIT") != "" {
@@ -32,28 +31,21 @@ func prepareHeap(path string) {
 	if strings.HasSuffix(path, ".gz") {
 		size *= gzipRatio
 	}
-	expected := 2*firstCollection + heapPerByte*size
 	if size < smallFile {
-		afterCollection(func() { tuneHeap(expected) })
-	} else {
-		tuneHeap(expected)
-	}
-}
-
-// tuneHeap serves a solve that builds its arrays once and keeps them. Most
-// models end before the first collection. On larger ones the heap stays close to
-// what is in use, and collecting it is cheap because it holds few pointers.
-func tuneHeap(expected int64) {
-	chosen := debug.SetGCPercent(-1)
-	reserveHugePages(int(min(expected, 4<<30, math.MaxInt/4)))
-	if os.Getenv("GOGC") != "" {
-		debug.SetGCPercent(chosen)
 		return
 	}
-	debug.SetGCPercent(100 * firstCollection / runtimeMinimum)
-	afterCollection(func() { debug.SetGCPercent(laterGrowth) })
+	chosen := debug.SetGCPercent(-1)
+	reserveHugePages(int(min(2*firstCollection+heapPerByte*size, 4<<30, math.MaxInt/4)))
+	debug.SetGCPercent(chosen)
+	tuneCollector()
 }
 
-func afterCollection(do func()) {
-	runtime.AddCleanup(new(*byte), func(do func()) { do() }, do)
+// tuneCollector serves a solve that builds its arrays once and keeps them. Most
+// models end before the first collection. On larger ones the heap stays close to
+// what is in use, and collecting it is cheap because it holds few pointers.
+func tuneCollector() {
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(100 * firstCollection / runtimeMinimum)
+		runtime.AddCleanup(new(*byte), func(percent int) { debug.SetGCPercent(percent) }, laterGrowth)
+	}
 }
