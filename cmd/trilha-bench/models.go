@@ -1,0 +1,125 @@
+package main
+
+import (
+	"compress/gzip"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"math"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/trilha-nlp/trilha/internal/atomicfile"
+	"github.com/trilha-nlp/trilha/internal/families"
+	"github.com/trilha-nlp/trilha/nlp/model"
+)
+
+const (
+	maxGenerated = 1e8     // variables
+	maxUnpacked  = 8 << 30 // bytes
+)
+
+// source is a model that can be written as a plain .nl file.
+type source struct {
+	name  string
+	write func(io.Writer) error
+}
+
+func findModels(paths []string, controlSizes, pdeSizes string, only *regexp.Regexp) ([]source, error) {
+	var models []source
+	for _, path := range paths {
+		found, err := filesUnder(path)
+		if err != nil {
+			return nil, err
+		}
+		models = append(models, found...)
+	}
+	control, controlErr := generated("control", controlSizes, families.Control)
+	pde, pdeErr := generated("pde", pdeSizes, families.PDE)
+	if err := errors.Join(controlErr, pdeErr); err != nil {
+		return nil, err
+	}
+	models = slices.DeleteFunc(slices.Concat(models, control, pde), func(s source) bool { return !only.MatchString(s.name) })
+	if len(models) == 0 {
+		return nil, errors.New("no models: name a folder of .nl files, or sizes for -control or -pde")
+	}
+	return models, nil
+}
+
+func filesUnder(root string) ([]source, error) {
+	if info, err := os.Stat(root); err == nil && info.IsDir() {
+		root += string(filepath.Separator) // so that the walk enters a symbolic link
+	}
+	var models []source
+	err := filepath.WalkDir(root, func(path string, entry fs.DirEntry, err error) error {
+		if err != nil {
+			return err
+		}
+		if name, ok := strings.CutSuffix(strings.TrimSuffix(entry.Name(), ".gz"), ".nl"); ok && !entry.IsDir() {
+			models = append(models, source{name, func(w io.Writer) error { return unpack(w, path) }})
+		}
+		return nil
+	})
+	return models, err
+}
+
+// unpack copies a model without its compression, which other solvers cannot read.
+func unpack(w io.Writer, path string) error {
+	file, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = file.Close() }()
+	var r io.Reader = file
+	if strings.HasSuffix(path, ".gz") {
+		if r, err = gzip.NewReader(file); err != nil {
+			return fmt.Errorf("%s: %w", path, err)
+		}
+	}
+	size, err := io.Copy(w, io.LimitReader(r, maxUnpacked+1))
+	if err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	if size > maxUnpacked {
+		return fmt.Errorf("%s: more than %d GiB", path, maxUnpacked>>30)
+	}
+	return nil
+}
+
+func generated(family, sizes string, build func(variables int) *model.Model) ([]source, error) {
+	if sizes == "" {
+		return nil, nil
+	}
+	var models []source
+	for text := range strings.SplitSeq(sizes, ",") {
+		size, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
+		if err != nil || size != math.Trunc(size) || size < 1 || size > maxGenerated {
+			return nil, fmt.Errorf("-%s: %q is not a number of variables from 1 to %g", family, text, maxGenerated)
+		}
+		n := int(size)
+		models = append(models, source{fmt.Sprintf("%s%d", family, n), func(w io.Writer) error { return build(n).WriteNL(w) }})
+	}
+	return models, nil
+}
+
+func saveModels(folder string, models []source) error {
+	if err := os.MkdirAll(folder, 0o777); err != nil {
+		return err
+	}
+	for _, m := range models {
+		if err := atomicfile.Write(filepath.Join(folder, m.name+".nl"), m.write); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func checkFolderOf(path string) error {
+	_, err := os.Stat(filepath.Dir(path))
+	return err
+}
