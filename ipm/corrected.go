@@ -5,6 +5,7 @@ import (
 
 	"github.com/trilha-nlp/trilha/internal/tune"
 	"github.com/trilha-nlp/trilha/internal/vec"
+	"gonum.org/v1/gonum/floats"
 )
 
 var (
@@ -15,6 +16,9 @@ var (
 	correctorScale = tune.F("corr", 10)
 	yRule          = tune.F("yrule", 0)
 	sameStep       = tune.F("same", 0)
+	sigmaCap       = tune.F("sigcap", 1)
+	correctors     = int(tune.F("gond", 0))
+	gondAt         = tune.F("gondat", 0.5)
 	dampLow        = tune.F("damplow", 0.9)
 )
 
@@ -37,7 +41,7 @@ func (s *Stepper) correctedStep(floor float64) Step {
 	primal, _ := toBoundary(b.distance, s.affine.distance)
 	dual, _ := toBoundary(b.dual, s.affine.dual)
 	primal, dual = min(1, primal), min(1, dual)
-	sigma := min(1, math.Pow(max(0, b.muAfter(&s.affine, primal, dual))/mu, sigmaPower))
+	sigma := min(sigmaCap, math.Pow(max(0, b.muAfter(&s.affine, primal, dual))/mu, sigmaPower))
 	if s.system.Shift() > 0 {
 		sigma = max(sigma, nonconvexSigma)
 	}
@@ -49,6 +53,14 @@ func (s *Stepper) correctedStep(floor float64) Step {
 	if reach := step.Primal * step.Dual; reach < 0.5*primal*dual {
 		s.centred.blend(0.3, &s.affine)
 		step, sigma = b.damped(&s.centred), 0.3*sigma
+		floats.Scale(0.3, s.aim)
+	}
+	for range correctors {
+		longer, ok := s.recentre(step, sigma*mu)
+		if !ok {
+			break
+		}
+		step = longer
 	}
 	step.Sigma = sigma
 	if sameStep > 0 {
@@ -81,4 +93,25 @@ func shorten(boundary, keep float64) float64 {
 		keep = 1
 	}
 	return min(1, boundary*(1-vec.Clamp(keep, 1e-8, 1-dampLow)))
+}
+
+// recentre is Gondzio's corrector. It aims at a longer step, and moves the products
+// that would be outliers there toward mu. It spends s.affine.
+func (s *Stepper) recentre(step Step, mu float64) (Step, bool) {
+	if min(step.Primal, step.Dual) >= gondAt {
+		return step, false
+	}
+	b, d := &s.sides, &s.centred
+	primal, dual := min(1, 1.5*step.Primal+0.2), min(1, 1.5*step.Dual+0.2)
+	for i, distance := range b.distance {
+		product := (distance + primal*d.distance[i]) * (b.dual[i] + dual*d.dual[i])
+		s.aim[i] += max(-10*mu, vec.Clamp(product, mu/10, 10*mu)-product)
+	}
+	s.solveFor(&s.affine, mu, s.aim)
+	longer := b.damped(&s.affine)
+	if !(longer.Primal*longer.Dual >= 1.05*step.Primal*step.Dual) {
+		return step, false
+	}
+	s.affine, s.centred = s.centred, s.affine
+	return longer, true
 }

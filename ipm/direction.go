@@ -33,16 +33,24 @@ func (d *direction) blend(weight float64, other *direction) {
 // solve finds the Newton direction toward the central point of mu, less the
 // given share of the affine direction's second-order term.
 func (s *Stepper) solve(d *direction, mu, corrector float64) {
+	for i := range s.aim {
+		s.aim[i] = mu - corrector*s.affine.distance[i]*s.affine.dual[i]
+	}
+	s.solveFor(d, mu, s.aim)
+}
+
+// solveFor finds the Newton direction toward the given products of distance and
+// multiplier; nil means zero.
+func (s *Stepper) solveFor(d *direction, mu float64, products []float64) {
 	b := &s.sides
 	for j, force := range s.force {
 		d.x[j] = -force
 	}
-	// d.dual first holds each side's aim for distance × multiplier, over distance.
-	if mu == 0 && corrector == 0 {
+	if products == nil {
 		clear(d.dual)
 	} else {
 		for i, j := range b.variable {
-			aim := (mu - corrector*s.affine.distance[i]*s.affine.dual[i]) / b.distance[i]
+			aim := products[i] / b.distance[i]
 			d.dual[i] = aim
 			d.x[j] += b.sign[i] * (aim - mu*b.pull[i])
 		}

@@ -25,6 +25,9 @@ type Start struct {
 	Reach float64
 	// Weights is the diagonal W of the shift δ·W. Nil means the identity.
 	Weights []float64
+	// Jumps is the number of times that the stepper may leave a blocked point for a
+	// well-centred one, at the price of a new residual.
+	Jumps int
 }
 
 // Stepper follows the central path of a Program, one factorisation a step.
@@ -45,7 +48,10 @@ type Stepper struct {
 	sigma    []float64
 	value    float64
 
+	jumps                int
+	firstResidual        float64
 	primalLeft, dualLeft float64
+	aim                  []float64
 	affine, centred      direction
 }
 
@@ -60,6 +66,7 @@ type Step struct {
 	Primal, Dual float64 // step lengths in (0, 1]
 	Sigma        float64 // the step aimed at Sigma·μ
 	Shift        float64 // δ; positive on a model that is not convex here
+	Jumped       bool
 }
 
 // NewStepper returns a stepper for the programs that system was analysed for.
@@ -82,8 +89,10 @@ func (s *Stepper) Begin(p *Program, start *Start) {
 	s.sides.collect(p, s.X, start)
 	s.affine.resize(n, m, len(s.sides.dual), cap(s.sides.dual))
 	s.centred.resize(n, m, len(s.sides.dual), cap(s.sides.dual))
+	s.aim = vec.Resize(s.aim, cap(s.sides.dual))[:len(s.sides.dual)]
 	s.primalLeft, s.dualLeft = 1, 1
 	s.measure(start.X == nil)
+	s.jumps, s.firstResidual = start.Jumps, vec.Norm(s.residual)
 }
 
 func (b *sides) collect(p *Program, x []float64, start *Start) {
@@ -153,7 +162,12 @@ func (s *Stepper) Step(ctx context.Context, floor float64) (Step, error) {
 	if err := s.system.Factorize(ctx, s.program, s.sigma, s.weights); err != nil {
 		return Step{}, err
 	}
-	s.solve(&s.affine, 0, 0)
+	s.solveFor(&s.affine, 0, nil)
+	if s.jumps > 0 && s.firstResidual > 0 && s.primalLeft > 0.3 && s.jump() {
+		s.jumps--
+		s.primalLeft, s.dualLeft = vec.Norm(s.residual)/s.firstResidual, 1
+		return Step{Primal: 1, Dual: 1, Sigma: 1, Shift: s.system.Shift(), Jumped: true}, nil
+	}
 	step, chosen := Step{Primal: 1, Dual: 1}, &s.affine
 	switch {
 	case len(b.dual) == 0:

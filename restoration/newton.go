@@ -16,12 +16,14 @@ var (
 	slackWeight  = tune.F("rslack", 1e-4)
 	firstMu      = tune.F("rmu", 1e-2)
 	reach        = tune.F("rreach", 1)
-	pathSteps    = int(tune.F("rsteps", 12))
+	pathSteps    = int(tune.F("rsteps", 25))
 	firstDamping = tune.F("rdamp", 1e-4)
 	stallLimit   = int(tune.F("rstall", 8))
 	stallGain    = tune.F("rgain", 0.01)
 	longestStep  = tune.F("rlong", 10)
 	residualLeft = tune.F("rleft", 0.1)
+	jumps        = int(tune.F("rjumps", 1))
+	gapShare     = tune.F("rgap", 1)
 	muFall       = tune.F("rfall", 0.1)
 )
 
@@ -125,7 +127,7 @@ func (r *Newton) direction(ctx context.Context, task *Task) (predicted float64, 
 	r.build(task)
 	stepper.Rule = ipm.Corrected
 	stepper.Begin(&r.program, &r.start)
-	short := 0
+	short, jumped := 0, false
 	for range pathSteps {
 		step, err := stepper.Step(ctx, muFall*stepper.Mu())
 		if err != nil {
@@ -136,7 +138,16 @@ func (r *Newton) direction(ctx context.Context, task *Task) (predicted float64, 
 		left := vec.Norm(r.work)
 		predicted = z.H - left
 		primal, _ := stepper.Left()
+		jumped = jumped || step.Jumped
+		if task.Logger != nil {
+			task.Logger.Debug().Str("event", "path_point").Float64("mu", stepper.Mu()).Float64("left", left).Float64("value", stepper.Value()).
+				Float64("primal_step", step.Primal).Float64("dual_step", step.Dual).Float64("sigma", step.Sigma).Send()
+		}
 		if left <= residualLeft*z.H || stepper.Bounds() == 0 {
+			// A jump goes far, and only a small gap shows that the step is short again.
+			if jumped && !task.Form.Linear() && stepper.Gap() > gapShare*stepper.Value() {
+				continue
+			}
 			return predicted, false, nil
 		}
 		if r.damping > 0 {
@@ -178,7 +189,7 @@ func (r *Newton) build(task *Task) {
 		_, values := form.Jacobian.Row(i)
 		expected += c * c / max(floats.Dot(values, values), c*c, 1e-300)
 	}
-	r.start = ipm.Start{Mu: max(firstMu*expected/float64(len(z.C)), 1e-40), Reach: reach}
+	r.start = ipm.Start{Mu: max(firstMu*expected/float64(len(z.C)), 1e-40), Reach: reach, Jumps: jumps, Weights: p.Diagonal}
 }
 
 // backtrack moves task.To along the stepper's step, and returns the fraction taken.

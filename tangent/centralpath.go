@@ -22,6 +22,7 @@ var (
 	shorterMax  = int(tune.F("shorter", 2))
 	carryRounds = int(tune.F("carryrounds", 1))
 	stakeShare  = tune.F("stakeshare", 0.1)
+	jumps       = int(tune.F("tjumps", 1))
 	newtonFirst = tune.F("newton", 1)
 )
 
@@ -95,7 +96,7 @@ func (c *CentralPath) walk(ctx context.Context, task *Task, round int) (centralp
 	}
 	start := ipm.Start{
 		Y: task.Multipliers.Y, Mu: c.firstMu(task), Reach: reach, Weights: c.weights,
-		LowerDuals: c.lowerDuals, UpperDuals: c.upperDuals,
+		LowerDuals: c.lowerDuals, UpperDuals: c.upperDuals, Jumps: jumps,
 	}
 	if round >= 2 {
 		start.Reach = 0 // every point of this path descends

@@ -1,0 +1,66 @@
+package ipm
+
+import (
+	"math"
+
+	"github.com/trilha-nlp/trilha/internal/tune"
+	"github.com/trilha-nlp/trilha/internal/vec"
+)
+
+var (
+	jumpPush  = tune.F("jpush", 0.3)
+	jumpMu    = tune.F("jmu", 1)
+	jumpAt    = tune.F("jat", 0.1)
+	jumpMax   = tune.F("jmax", 10)
+	jumpValue = tune.F("jval", 1)
+	jumpRMS   = tune.F("jrms", 0)
+)
+
+// jump restarts a path whose Newton step the bounds block almost at once. Short steps
+// would crawl along the boundary, so, as in Mehrotra's start, it takes the whole step
+// and then moves inside by a share of the worst overshoot.
+func (s *Stepper) jump() bool {
+	b, a, p := &s.sides, &s.affine, s.program
+	if primal, _ := toBoundary(b.distance, a.distance); primal >= jumpAt || !vec.Finite(vec.Norm(a.x)+vec.Norm(a.dual)) {
+		return false
+	}
+	overshoot, count, sum := 0.0, 0.0, 0.0
+	for i, j := range b.variable {
+		v := -(b.distance[i] + a.distance[i]) / s.size(int(j))
+		overshoot = max(overshoot, v)
+		if v > 0 {
+			count, sum = count+1, sum+v*v
+		}
+	}
+	if jumpRMS > 0 {
+		overshoot = math.Sqrt(sum / count)
+	}
+	push := min(jumpPush*overshoot, jumpMax)
+	for j, x := range s.X {
+		margin := min(push*s.size(j), (p.Upper[j]-p.Lower[j])/4)
+		s.X[j] = vec.Clamp(x+a.x[j], p.Lower[j]+max(margin, 4*vec.Epsilon*math.Abs(p.Lower[j])), p.Upper[j]-max(margin, 4*vec.Epsilon*math.Abs(p.Upper[j])))
+	}
+	mu, before := s.Mu(), s.value
+	s.measure(false)
+	mu = max(mu, jumpValue*math.Abs(s.value-before)/float64(len(b.dual)))
+	gap := 0.0
+	for i, j := range b.variable {
+		if b.distance[i] = s.X[j] - p.Lower[j]; b.sign[i] < 0 {
+			b.distance[i] = p.Upper[j] - s.X[j]
+		}
+		gap += math.Abs(b.dual[i]+a.dual[i]) * min(b.distance[i], push*s.size(int(j)))
+	}
+	mu = max(mu, jumpMu*gap/float64(len(b.dual)))
+	for i, distance := range b.distance {
+		b.dual[i] = mu / distance
+	}
+	return true
+}
+
+// size is the unit of variable j.
+func (s *Stepper) size(j int) float64 {
+	if s.weights == nil {
+		return 1
+	}
+	return 1 / math.Sqrt(s.weights[j])
+}
