@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
 )
 
 // performanceRatios returns, in rising order, a solver's time over the best time
@@ -76,10 +77,15 @@ func drawProfile(w io.Writer, format string, solvers []solver, rows []row) error
 		p.Add(line)
 		p.Legend.Add(s.label, line)
 	}
-	picture, err := p.WriterTo(16*vg.Centimeter, 10*vg.Centimeter, format)
+	picture, err := draw.NewFormattedCanvas(20*vg.Centimeter, 12*vg.Centimeter, format)
 	if err != nil {
 		return err
 	}
+	const margin = 10 // points
+	page := draw.New(picture)
+	page.SetColor(color.White) // for viewers with a dark background
+	page.Fill(page.Path())
+	p.Draw(draw.Crop(page, margin, -margin, margin, -margin))
 	_, err = picture.WriteTo(w)
 	return err
 }
@@ -87,6 +93,7 @@ func drawProfile(w io.Writer, format string, solvers []solver, rows []row) error
 func profileAxes(models int, end float64) *plot.Plot {
 	p := plot.New()
 	p.Title.Text = fmt.Sprintf("Performance profile of %d models", models)
+	p.Title.Padding = 8
 	p.X.Label.Text = "τ: time over the faster solver's time"
 	p.Y.Label.Text = "share of models solved within τ"
 	p.X.Scale, p.X.Min, p.X.Max = plot.LogScale{}, 1, end

@@ -69,14 +69,10 @@ func inUTF16(text string, order binary.AppendByteOrder) string {
 
 func TestOptionsFileInAnyEncoding(t *testing.T) {
 	const clean = "tol 1e-5 # Gonzaga's choice\n\n  # a comment\nlog_file \"a # é\"\noutput_file run#2 é.txt # why not\n"
-	windows := strings.ReplaceAll(clean, "\n", "\r\n")
-	for _, text := range []string{
-		clean, windows, "\ufeff" + clean, strings.TrimSpace(clean), clean + "\n \n",
-		inUTF16(windows, binary.LittleEndian), inUTF16(clean, binary.BigEndian),
-	} {
-		c := call{files: map[string]string{"trilha.opt": text}}.configure(t)
+	for form, save := range savedForms {
+		c := call{files: map[string]string{"trilha.opt": save(clean)}}.configure(t)
 		if c.settings.Tolerance != 1e-5 || c.logFile != "a # é" || c.outputFile != "run#2 é.txt" {
-			t.Errorf("%q: got %+v", text, c)
+			t.Errorf("%s: got %+v", form, c)
 		}
 	}
 }

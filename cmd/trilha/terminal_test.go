@@ -13,8 +13,13 @@ import (
 
 func solveToJSON(t *testing.T, c call) jsonResult {
 	t.Helper()
+	return decodeResult(t, c.run(t, exitOK).stdout)
+}
+
+func decodeResult(t *testing.T, text string) jsonResult {
+	t.Helper()
 	var result jsonResult
-	if err := json.Unmarshal([]byte(c.run(t, exitOK).stdout), &result); err != nil {
+	if err := json.Unmarshal([]byte(text), &result); err != nil {
 		t.Fatal(err)
 	}
 	return result
