@@ -7,20 +7,15 @@ import (
 	"time"
 
 	"github.com/trilha-nlp/trilha/box"
-	"github.com/trilha-nlp/trilha/filter"
-	"github.com/trilha-nlp/trilha/internal/vec"
 	"github.com/trilha-nlp/trilha/ipm"
-	"github.com/trilha-nlp/trilha/nlp/standard"
 )
 
 // boxMethod shows a form with no rows to package box.
 type boxMethod struct {
-	form    *standard.Form
-	point   *standard.Point
+	probe
 	problem box.Problem
 	solver  *box.Solver
 	hessian *ipm.Matrix // the pattern that solver was analysed for
-	record  filter.Iteration
 }
 
 func solveBETRA(ctx context.Context, r *run) error { return r.solver.box.solve(ctx, r, BETRA) }
@@ -36,7 +31,7 @@ func (b *boxMethod) solve(ctx context.Context, r *run, method Method) error {
 		return err
 	}
 	defer func(since time.Time) { r.times.Optimality += time.Since(since) }(time.Now())
-	if err := b.report(r, "start", 0); err != nil || len(b.point.X) == 0 {
+	if err := b.report(r, "start", 0, nil); err != nil || len(b.point.X) == 0 {
 		return err
 	}
 	before := r.factorizations
@@ -48,7 +43,7 @@ func (b *boxMethod) solve(ctx context.Context, r *run, method Method) error {
 			if err := b.visit(it.X); err != nil {
 				return err
 			}
-			return b.report(r, it.Kind, it.Radius)
+			return b.report(r, it.Kind, it.Radius, nil)
 		},
 	}
 	var result *box.Result
@@ -66,15 +61,9 @@ func (b *boxMethod) solve(ctx context.Context, r *run, method Method) error {
 	return err
 }
 
-func (b *boxMethod) report(r *run, kind string, radius float64) error {
-	kktError, _ := r.Assess(b.point, nil)
-	b.record = filter.Iteration{Kind: kind, Point: b.point, KKTError: kktError, Radius: radius}
-	return r.Record(&b.record)
-}
-
 func (b *boxMethod) bind(s *Solver) (err error) {
 	form := s.form
-	b.form, b.point = form, &s.first
+	b.attach(s)
 	if b.hessian == form.Hessian || len(form.Lower) == 0 {
 		return nil
 	}
@@ -88,37 +77,8 @@ func (b *boxMethod) bind(s *Solver) (err error) {
 	return err
 }
 
-// visit makes b.point the evaluated point at x.
-func (b *boxMethod) visit(x []float64) error {
-	if vec.Finite(b.point.F) && slices.Equal(b.point.X, x) {
-		return nil
-	}
-	copy(b.point.X, x)
-	return b.form.Evaluate(b.point)
-}
-
-func (b *boxMethod) value(x []float64) (float64, error) {
-	err := b.visit(x)
-	return b.point.F, err
-}
-
-func (b *boxMethod) gradient(grad, x []float64) error {
-	if err := b.visit(x); err != nil {
-		return err
-	}
-	err := b.form.Linearize(b.point)
-	copy(grad, b.form.Gradient)
-	return err
-}
-
 func (b *boxMethod) curvature(values, x []float64) error {
-	if err := b.visit(x); err != nil {
-		return err
-	}
-	if err := b.form.Linearize(b.point); err != nil {
-		return err
-	}
-	b.form.Curvature(b.point, 1, nil)
+	err := b.curve(x, nil)
 	copy(values, b.form.Hessian.Values)
-	return nil
+	return err
 }

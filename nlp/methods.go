@@ -19,15 +19,16 @@ type method struct {
 }
 
 func methodTable() []method {
-	return []method{
+	return append([]method{
 		{Auto, nil, solveAuto},
 		{Filter, nil, solveFilter},
 		{Textbook, nil, solveTextbook},
 		{Merit, nil, solveMerit},
+		{SQP, notEqualitiesOnly, solveSQP},
 		{QP, notQuadratic, solveQP},
 		{BETRA, hasConstraints, solveBETRA},
 		{SPG, hasConstraints, solveSPG},
-	}
+	}, unconstrainedMethods()...)
 }
 
 // Methods lists the values of Settings.Method.

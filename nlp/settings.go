@@ -12,7 +12,8 @@ import (
 type Method string
 
 // The methods. One that does not suit a problem gives an error that matches
-// ErrUnsuitableMethod and names one that does.
+// ErrUnsuitableMethod and names one that does. The names that package
+// unconstrained lists, such as "bfgs", are methods too; see [Methods].
 const (
 	Auto     Method = "auto"     // chosen from the problem's structure
 	Filter   Method = "filter"   // filter, inexact restoration, central-path trust region
