@@ -20,6 +20,9 @@ import (
 	"gonum.org/v1/plot/vg/vgimg"
 )
 
+// dpi keeps lines sharp when a viewer shrinks a picture to its column.
+const dpi = 120
+
 // Picture is a *Plane or a trace.Figure.
 type Picture interface {
 	Draw(c vg.Canvas, area vg.Rectangle) error
@@ -51,7 +54,7 @@ func display(mime string, data any) {
 }
 
 func render(width, height vg.Length, pictures []Picture) []byte {
-	c := vgimg.New(width, height)
+	c := vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(dpi))
 	each := width / vg.Length(len(pictures))
 	for i, picture := range pictures {
 		left := each * vg.Length(i)
