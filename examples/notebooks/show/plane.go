@@ -3,6 +3,7 @@ package show
 import (
 	"image/color"
 	"math"
+	"strconv"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
@@ -11,7 +12,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 )
 
-// The colours of package trace, and a light one for backgrounds.
+// The colours of package trace, and a light grey for backgrounds.
 var (
 	Blue   = color.RGBA{0x00, 0x72, 0xb2, 0xff}
 	Orange = color.RGBA{0xe6, 0x9f, 0x00, 0xff}
@@ -42,8 +43,22 @@ func NewPlane(title string, x0, x1, y0, y1 float64) *Plane {
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
 		axis.Tick.Label.Font.Variant, axis.Label.TextStyle.Font.Variant = "Sans", "Sans"
 		axis.Label.TextStyle.Font.Size, axis.Padding = 10, 0
+		axis.Tick.Marker, axis.Tick.Length = plot.TickerFunc(roundTicks), 4
 	}
 	return &Plane{plot: p, title: title, x0: x0, x1: x1, y0: y0, y1: y1}
+}
+
+// roundTicks marks at most eight multiples of 1, 2 or 5 times a power of ten.
+func roundTicks(lo, hi float64) (ticks []plot.Tick) {
+	step := math.Pow(10, math.Floor(math.Log10((hi-lo)/8)))
+	for i := 0; (hi-lo)/step >= 8; i++ {
+		step *= []float64{2, 2.5, 2}[i%3]
+	}
+	for i := int(math.Ceil(lo / step)); float64(i)*step <= hi; i++ {
+		value := float64(i) * step
+		ticks = append(ticks, plot.Tick{Value: value, Label: strconv.FormatFloat(value, 'g', 6, 64)})
+	}
+	return ticks
 }
 
 // Labels names the axes.
