@@ -132,3 +132,6 @@ func exponent(x float64) int {
 }
 
 func powerOfTwo(e int) float64 { return math.Float64frombits(uint64(e+1023) << 52) }
+
+// definite reports that there are no constraints, so that only a positive definite K is convex.
+func (k *scaledMatrix) definite() bool { return k.variables == k.Rows }

@@ -54,7 +54,7 @@ func (s *System) Solve(x, y, rx, ry []float64, tolerance float64) (residual floa
 
 func (s *System) solveOnce() {
 	copy(s.refiner.solution, s.refiner.rhs)
-	s.strategy.frontal.Solve(s.refiner.solution)
+	s.strategy.factor.Solve(s.refiner.solution)
 }
 
 func (s *System) solveAccurately(tolerance float64) float64 {
@@ -68,7 +68,7 @@ func (s *System) solveAccurately(tolerance float64) float64 {
 		s.solveOnce()
 		residual = s.refine(tolerance)
 	}
-	if s.strategy.frontal.Dropped() > 0 {
+	if s.strategy.factor.Dropped() > 0 {
 		f.subtract(f.solution)
 		return f.measure()
 	}
@@ -83,7 +83,7 @@ func (s *System) refine(tolerance float64) float64 {
 		if residual <= tolerance {
 			break
 		}
-		s.strategy.frontal.Solve(f.r)
+		s.strategy.factor.Solve(f.r)
 		for i, v := range f.solution {
 			f.trial[i] = v + f.r[i]
 		}
@@ -100,8 +100,8 @@ func (s *System) refine(tolerance float64) float64 {
 
 func (s *System) keptResidual(z []float64) float64 {
 	s.refiner.subtract(z)
-	if s.strategy.frontal.Dropped() > 0 {
-		s.strategy.frontal.ClearDropped(s.refiner.r)
+	if s.strategy.factor.Dropped() > 0 {
+		s.strategy.factor.ClearDropped(s.refiner.r)
 	}
 	return s.refiner.measure()
 }
@@ -130,9 +130,9 @@ func (f *refiner) measure() float64 {
 		return math.Inf(1)
 	}
 	n := f.matrix.variables
-	top, bottom := kernel.MaxAbs(f.sum[:n]), kernel.MaxAbs(f.sum[n:])
+	top, bottom := kernel.Best().MaxAbs(f.sum[:n]), kernel.Best().MaxAbs(f.sum[n:])
 	floor := max(blockFloor*max(top, bottom), math.SmallestNonzeroFloat64)
-	return max(kernel.MaxAbs(f.r[:n])/max(top, floor), kernel.MaxAbs(f.r[n:])/max(bottom, floor))
+	return max(kernel.Best().MaxAbs(f.r[:n])/max(top, floor), kernel.Best().MaxAbs(f.r[n:])/max(bottom, floor))
 }
 
 func multiply(dst, scale, x []float64) {

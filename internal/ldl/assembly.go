@@ -26,15 +26,16 @@ type assembly struct {
 	inParent   []int32 // for each entry of borders, its row in the parent's front
 	entryStart []int32 // by column
 	entries    []placement
+	roots      []int32
 }
 
-func newAssembly(a *sparse.Matrix, t *tree) *assembly {
-	s := &assembly{}
+func (s *assembly) build(a *sparse.Matrix, t *tree) {
+	n := len(t.vertex)
+	t.scratch = resize(t.scratch, 4*n)
 	column := s.group(t)
-	s.sortEntries(a, column)
+	s.entryStart, s.entries = sortEntries(s.entryStart, s.entries, a, column, false)
 	s.findBorders(column)
 	s.localize(column)
-	return s
 }
 
 // worthMerging weighs the zeros that a child would store inside its parent's front against
@@ -48,13 +49,13 @@ func worthMerging(width, height, parentOrder int32) bool {
 // last column the width of the supernode.
 func amalgamate(t *tree) (top, width []int32) {
 	n := len(t.parent)
-	top, width = make([]int32, n), make([]int32, n)
+	top, width = t.scratch[:n], t.scratch[n:2*n]
 	fill(width, 1)
 	for p := range int32(n) {
 		top[p] = p
 	}
 	// Children that fit their parent's column exactly go first, before others widen it.
-	heir := make([]int32, n)
+	heir := t.scratch[2*n : 3*n]
 	fill(heir, none)
 	for k, p := range t.parent {
 		if p != none && (heir[p] == none || t.below[k] >= t.below[heir[p]]) {
@@ -67,7 +68,8 @@ func amalgamate(t *tree) (top, width []int32) {
 			width[p] += width[k]
 		}
 	}
-	descendants := make([]int32, n)
+	descendants := t.scratch[3*n:]
+	clear(descendants)
 	for p := range int32(n) {
 		if heir[p] != none {
 			merge(heir[p], p)
@@ -94,7 +96,7 @@ func (s *assembly) group(t *tree) (column []int32) {
 			count++
 		}
 	}
-	s.nodes = make([]supernode, 0, count)
+	s.nodes, s.roots = resize(s.nodes, count)[:0], s.roots[:0]
 	number := width // each width is read just before its slot is reused
 	var first, border int32
 	for k := range top {
@@ -105,14 +107,16 @@ func (s *assembly) group(t *tree) (column []int32) {
 			number[k] = int32(len(s.nodes) - 1)
 		}
 	}
-	s.borders, s.inParent = make([]int32, border), make([]int32, border)
+	s.borders, s.inParent = resize(s.borders, int(border)), resize(s.inParent, int(border))
 	for i := count - 1; i >= 0; i-- {
 		if node := &s.nodes[i]; node.parent != none {
 			node.parent = number[top[node.parent]]
 			node.sibling, s.nodes[node.parent].child = s.nodes[node.parent].child, int32(i)
+		} else {
+			s.roots = append(s.roots, int32(i))
 		}
 	}
-	s.vertex = make([]int32, len(top))
+	s.vertex = resize(s.vertex, len(top))
 	for k, v := range t.vertex {
 		node := &s.nodes[number[top[k]]]
 		s.vertex[node.first+node.width] = v
@@ -122,27 +126,33 @@ func (s *assembly) group(t *tree) (column []int32) {
 	return top
 }
 
-// sortEntries lists the permuted lower triangle by columns.
-func (s *assembly) sortEntries(a *sparse.Matrix, column []int32) {
-	start := make([]int32, a.Rows+2)
+// sortEntries lists the permuted lower triangle by columns, or else by rows, in the given memory.
+func sortEntries(start []int32, entries []placement, a *sparse.Matrix, column []int32, byRows bool) ([]int32, []placement) {
+	start, entries = resize(start, a.Rows+2), resize(entries, len(a.Index))
+	clear(start)
+	line := func(i, j int32) int32 {
+		if byRows {
+			return max(i, j)
+		}
+		return min(i, j)
+	}
 	for i, ci := range column {
 		for _, j := range a.Index[a.Start[i]:a.Start[i+1]] {
-			start[min(ci, column[j])+2]++
+			start[line(ci, column[j])+2]++
 		}
 	}
 	for i := range a.Rows {
 		start[i+2] += start[i+1]
 	}
-	s.entries = make([]placement, len(a.Index))
 	for i, ci := range column {
 		for p := a.Start[i]; p < a.Start[i+1]; p++ {
 			cj := column[a.Index[p]]
-			next := &start[min(ci, cj)+1]
-			s.entries[*next] = placement{source: p, row: max(ci, cj)}
-			*next++
+			k := line(ci, cj)
+			entries[start[k+1]] = placement{source: p, row: ci + cj - k}
+			start[k+1]++
 		}
 	}
-	s.entryStart = start[:a.Rows+1]
+	return start[:a.Rows+1], entries
 }
 
 func (s *assembly) borderOf(node *supernode) []int32 {

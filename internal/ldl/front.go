@@ -12,8 +12,13 @@ const panelWidth = 32
 // pivots. Pivots are taken a panel at a time: a candidate column is brought up to date on
 // its own, and the rest of the front only when the panel is full.
 type front struct {
+	*multifrontal
 	order, summed int
-	a             []float64 // lower triangle by columns, with stride order; L replaces it
+	stride        int
+	shared        bool // other threads are free to help
+	updater       updater
+	panel         []float64 // the memory behind w
+	a             []float64 // lower triangle by columns; L replaces it
 	w             []float64 // the panel's columns of L D, and two more for candidates
 	mass          []float64
 	rows          []int32 // the column of the whole factor behind each row
@@ -27,68 +32,68 @@ type front struct {
 }
 
 // eliminate takes every acceptable pivot. It gives up when there are more than limit negative ones.
-func (f *front) eliminate(m *Multifrontal, limit int) Status {
+func (f *front) eliminate(limit int) Status {
 	f.done, f.applied, f.negatives, f.dropped, f.singular, f.doubtful = 0, 0, 0, 0, false, false
 	for candidate, refused := 0, 0; refused < f.summed-f.done; candidate++ {
 		if candidate < f.done || candidate >= f.summed {
 			candidate = f.done
 		}
 		refused++
-		if f.tryPivot(m, candidate) {
+		if f.tryPivot(candidate) {
 			refused = 0
 		}
-		if !m.options.Complete && (f.negatives > limit || f.singular) {
+		if !f.options.Complete && (f.negatives > limit || f.singular) {
 			return Indefinite
 		}
 		if f.done-f.applied >= panelWidth {
 			f.applyPanel()
-			if m.ctx.Err() != nil {
+			if f.ctx.Err() != nil {
 				return Cancelled
 			}
 		}
 	}
 	// A root has nowhere to delay to, and what it refuses is round-off.
 	for f.summed == f.order && f.done < f.order {
-		f.drop(m, f.done)
+		f.drop(f.done)
 	}
 	f.applyPanel()
 	return Factored
 }
 
 // tryPivot eliminates row j, alone or with a partner, if the threshold test of Duff and Reid allows.
-func (f *front) tryPivot(m *Multifrontal, j int) bool {
-	u := f.current(j, 0)
-	if m.definite && u[j] > 0 {
-		f.takeSingle(m, j, u)
+func (f *front) tryPivot(j int) bool {
+	u := f.candidate(j, 0)
+	if f.definite && u[j] > leastDefinite {
+		f.takeSingle(j, u)
 		return true
 	}
-	if m.definite {
-		f.drop(m, j)
+	if f.definite {
+		f.drop(j)
 		return true
 	}
 	largest := f.largestBut(u, j, j)
-	zero := isZero(u[j], f.mass[j], m.isConstraint(f.rows[j]))
+	zero := isZero(u[j], f.mass[j], f.isConstraint(f.rows[j]))
 	if zero && largest <= negligible*(1+f.mass[j]) {
-		f.drop(m, j)
+		f.drop(j)
 		return true
 	}
-	if !zero && (math.Abs(u[j]) >= m.options.Threshold*largest || f.isSlack(m, u, j)) {
-		f.takeSingle(m, j, u)
+	if !zero && (math.Abs(u[j]) >= f.options.Threshold*largest || f.isSlack(u, j)) {
+		f.takeSingle(j, u)
 		return true
 	}
-	return f.tryPair(m, j, u)
+	return f.tryPair(j, u)
 }
 
 // isSlack reports whether row j is a variable with positive curvature that meets just one
 // constraint. However small, such a pivot only makes that constraint's diagonal more negative.
-func (f *front) isSlack(m *Multifrontal, u []float64, j int) bool {
-	if u[j] < 1e-100 || m.isConstraint(f.rows[j]) {
+func (f *front) isSlack(u []float64, j int) bool {
+	if u[j] < leastSlack || f.isConstraint(f.rows[j]) {
 		return false
 	}
 	met := false
 	for i := f.done; i < f.order; i++ {
 		if i != j && u[i] != 0 {
-			if met || !m.isConstraint(f.rows[i]) {
+			if met || !f.isConstraint(f.rows[i]) {
 				return false
 			}
 			met = true
@@ -97,7 +102,7 @@ func (f *front) isSlack(m *Multifrontal, u []float64, j int) bool {
 	return true
 }
 
-func (f *front) tryPair(m *Multifrontal, j int, u []float64) bool {
+func (f *front) tryPair(j int, u []float64) bool {
 	r, coupling := none, 0.0
 	for i := f.done; i < f.summed; i++ {
 		if size := math.Abs(u[i]); size > coupling && i != j {
@@ -107,33 +112,33 @@ func (f *front) tryPair(m *Multifrontal, j int, u []float64) bool {
 	if r == none {
 		return false
 	}
-	v := f.current(r, 1)
+	v := f.candidate(r, 1)
 	p := block{u[j], u[r], v[r]}
 	det, restU, restV := math.Abs(p.determinant()), f.largestBut(u, j, r), f.largestBut(v, j, r)
 	growth := max(math.Abs(p.c)*restU+coupling*restV, coupling*restU+math.Abs(p.a)*restV)
-	if det >= 0.1*coupling*coupling && det > 1e-200 && det >= m.options.Threshold*growth && p.significant(f.mass[j], f.mass[r], roundOff) {
-		f.takePair(m, j, r, u, v)
+	if det >= 0.1*coupling*coupling && det > leastDeterminant && det >= f.options.Threshold*growth && p.significant(f.mass[j], f.mass[r], roundOff) {
+		f.takePair(j, r, u, v)
 		return true
 	}
-	if !isZero(p.c, f.mass[r], m.isConstraint(f.rows[r])) && math.Abs(p.c) >= m.options.Threshold*max(restV, coupling) {
+	if !isZero(p.c, f.mass[r], f.isConstraint(f.rows[r])) && math.Abs(p.c) >= f.options.Threshold*max(restV, coupling) {
 		copy(u[f.done:], v[f.done:])
-		f.takeSingle(m, r, u)
+		f.takeSingle(r, u)
 		return true
 	}
 	return false
 }
 
-// current returns column j of the Schur complement, in the given spare column of w.
+// candidate returns column j of the Schur complement, in the given spare column of w.
 // Only its rows from f.done on have a meaning.
-func (f *front) current(j, spare int) []float64 {
-	n, pending := f.order, f.done-f.applied
-	u := f.w[(pending+spare)*n:][:n]
+func (f *front) candidate(j, spare int) []float64 {
+	n, pending := f.stride, f.done-f.applied
+	u := f.w[(pending+spare)*n:][:f.order]
 	for i := f.done; i < j; i++ {
 		u[i] = f.a[i*n+j]
 	}
 	copy(u[j:], f.a[j*n+j:])
 	if pending > 0 {
-		kernel.SubMulVec(u[f.done:], f.a[f.applied*n+f.done:], n, f.w[j:], n, pending)
+		f.kernels.SubMulVec(u[f.done:], f.a[f.applied*n+f.done:], n, f.w[j:], n, pending)
 	}
 	return u
 }
@@ -141,32 +146,30 @@ func (f *front) current(j, spare int) []float64 {
 // largestBut returns the largest magnitude in a candidate column outside rows i and j.
 func (f *front) largestBut(u []float64, i, j int) float64 {
 	if i == j && i == f.done {
-		return kernel.MaxAbs(u[i+1:])
+		return f.kernels.MaxAbs(u[i+1:])
 	}
 	ui, uj := u[i], u[j]
 	u[i], u[j] = 0, 0
-	largest := kernel.MaxAbs(u[f.done:])
+	largest := f.kernels.MaxAbs(u[f.done:])
 	u[i], u[j] = ui, uj
 	return largest
 }
 
-func (f *front) takeSingle(m *Multifrontal, j int, u []float64) {
-	k, n := f.done, f.order
+func (f *front) takeSingle(j int, u []float64) {
+	k, n := f.done, f.stride
 	f.swap(k, j, 1)
 	d := u[k]
-	kernel.Multipliers(f.a[k*n+k+1:], f.mass[k+1:], u[k+1:], 1/d)
-	m.setPivot(f.rows[k], f.rows[k], 1/d, 0)
+	f.kernels.Multipliers(f.a[k*n+k+1:], f.mass[k+1:], u[k+1:], 1/d)
+	f.setPivot(f.rows[k], f.rows[k], 1/d, 0)
 	if d < 0 {
 		f.negatives++
 	}
-	if f.mass[k] > largeMass && math.Abs(d) < 1e3*roundOff*f.mass[k] {
-		f.doubtful = true
-	}
+	f.doubtful = f.doubtful || isDoubtful(d, f.mass[k])
 	f.done++
 }
 
-func (f *front) takePair(m *Multifrontal, j, r int, u, v []float64) {
-	k, n := f.done, f.order
+func (f *front) takePair(j, r int, u, v []float64) {
+	k, n := f.done, f.stride
 	f.swap(k, min(j, r), 2)
 	f.swap(k+1, max(j, r), 2)
 	if r < j {
@@ -174,30 +177,30 @@ func (f *front) takePair(m *Multifrontal, j, r int, u, v []float64) {
 	}
 	p := block{u[k], u[k+1], v[k+1]}
 	inverse := p.inverse()
-	first, second, mass := f.a[k*n:][:n], f.a[(k+1)*n:][:n], f.mass[:n]
+	first, second, mass := f.a[k*n:][:len(u)], f.a[(k+1)*n:][:len(u)], f.mass[:len(u)]
 	first[k+1] = 0
-	for i := k + 2; i < n; i++ {
+	for i := k + 2; i < len(u); i++ {
 		first[i], second[i] = inverse.times(u[i], v[i])
 		mass[i] += math.Abs(first[i]*u[i]) + math.Abs(second[i]*v[i])
 	}
-	m.setPivot(f.rows[k], f.rows[k+1], inverse.a, inverse.b)
-	m.setPivot(f.rows[k+1], f.rows[k], inverse.c, inverse.b)
+	f.setPivot(f.rows[k], f.rows[k+1], inverse.a, inverse.b)
+	f.setPivot(f.rows[k+1], f.rows[k], inverse.c, inverse.b)
 	f.negatives += p.negatives()
 	f.done += 2
 }
 
 // drop removes row j from the system: its unknown will be zero.
-func (f *front) drop(m *Multifrontal, j int) {
-	k, n := f.done, f.order
+func (f *front) drop(j int) {
+	k, n := f.done, f.stride
 	f.swap(k, j, 0)
-	clear(f.a[k*n+k : (k+1)*n])
+	clear(f.a[k*n+k : k*n+f.order])
 	if pending := k - f.applied; pending < panelWidth {
 		clear(f.w[pending*n:][:n])
 	}
-	m.setPivot(f.rows[k], f.rows[k], 0, 0)
+	f.setPivot(f.rows[k], f.rows[k], 0, 0)
 	f.negatives++
 	f.dropped++
-	f.singular = f.singular || !m.isConstraint(f.rows[k])
+	f.singular = f.singular || !f.isConstraint(f.rows[k])
 	f.doubtful = f.doubtful || f.mass[k] > largeMass
 	f.done++
 	if f.done-f.applied >= panelWidth {
@@ -210,7 +213,7 @@ func (f *front) swap(i, j, candidates int) {
 	if i == j {
 		return
 	}
-	a, n := f.a, f.order
+	a, n := f.a, f.stride
 	for c := range i {
 		a[c*n+i], a[c*n+j] = a[c*n+j], a[c*n+i]
 	}
@@ -218,7 +221,7 @@ func (f *front) swap(i, j, candidates int) {
 		a[i*n+c], a[c*n+j] = a[c*n+j], a[i*n+c]
 	}
 	a[i*n+i], a[j*n+j] = a[j*n+j], a[i*n+i]
-	left, right := a[i*n+j+1:(i+1)*n], a[j*n+j+1:(j+1)*n]
+	left, right := a[i*n+j+1:i*n+f.order], a[j*n+j+1:j*n+f.order]
 	for r := range left {
 		left[r], right[r] = right[r], left[r]
 	}
@@ -230,9 +233,14 @@ func (f *front) swap(i, j, candidates int) {
 }
 
 func (f *front) applyPanel() {
-	k, n := f.done, f.order
-	if k > f.applied && k < n {
-		kernel.Update(f.a[k*n+k:], f.a[f.applied*n+k:], f.w[k:], n, n-k, k-f.applied)
+	k, n := f.done, f.stride
+	if k > f.applied && k < f.order {
+		f.updater.Update = kernel.Update{C: f.a[k*n+k:], L: f.a[f.applied*n+k:], W: f.w[k:], Stride: n, Order: f.order - k, Depth: k - f.applied}
+		threads := 1
+		if f.shared {
+			threads = f.threads
+		}
+		f.updater.apply(f.kernels, threads)
 	}
 	f.applied = k
 }

@@ -17,10 +17,10 @@ type Status int
 const (
 	// Factored means the wanted inertia, with dependent constraints counted as negative.
 	Factored Status = iota
-	// Indefinite means negative or zero curvature. The factor is unfinished, unless Options.Complete.
-	Indefinite
 	// Deficient means too few negative pivots: round-off has hidden a dependent constraint.
 	Deficient
+	// Indefinite means negative or zero curvature. The factor is unfinished, unless Options.Complete.
+	Indefinite
 	// Unstable means that the pivots were too small for the inertia to be trusted.
 	Unstable
 	// Crowded means that delayed pivots would make a front far larger than planned.
@@ -29,18 +29,35 @@ const (
 	Cancelled
 )
 
+func worse(a, b Status) Status { return max(a, b) }
+
+// inertiaOf judges a whole tree by its negative pivots less its constraints.
+func inertiaOf(excess int32) Status {
+	switch {
+	case excess > 0:
+		return Indefinite
+	case excess < 0:
+		return Deficient
+	}
+	return Factored
+}
+
 // Analysis is what the pattern alone decides.
 type Analysis struct {
 	matrix    *sparse.Matrix
 	variables int
-	tree      *tree
+	graph     order.Graph
+	tree      tree
 }
 
 // Analyse orders the matrix. Factorisations read its values as they are at the time.
 func Analyse(matrix *sparse.Matrix, variables int) *Analysis {
-	g := order.NewGraph(matrix)
-	return &Analysis{matrix: matrix, variables: variables, tree: newTree(g, order.MinimumDegree(g))}
+	a := &Analysis{matrix: matrix, variables: variables, graph: order.NewGraph(matrix)}
+	a.tree = newTree(a.graph, order.MinimumDegree(a.graph))
+	return a
 }
+
+func (a *Analysis) definite() bool { return a.variables == a.matrix.Rows }
 
 // Flops returns the operations of a factorisation that delays no pivot.
 func (a *Analysis) Flops() float64 { return a.tree.flops }

@@ -11,6 +11,18 @@ const (
 	largeMass     = 1e3   // above this, cancellation is the fault of small pivots and not of the matrix
 )
 
+// Pivots above these sizes have inverses that are far from overflow.
+const (
+	leastDefinite    = 1e-290
+	leastSlack       = 1e-100
+	leastDeterminant = 1e-200
+)
+
+// isDoubtful reports whether the growth that small pivots caused has wiped out this one.
+func isDoubtful(d, mass float64) bool {
+	return mass > largeMass && math.Abs(d) < 1e3*roundOff*mass
+}
+
 // isZero reports whether a diagonal entry cannot be told from zero.
 func isZero(d, mass float64, constraint bool) bool {
 	if constraint && d > 0 {

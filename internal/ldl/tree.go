@@ -10,24 +10,53 @@ type tree struct {
 	column []int32 // the inverse of vertex
 	parent []int32
 	below  []int32 // entries of L under the diagonal of each column
+	paired []bool  // by matrix row: it forms a 2×2 pivot with the next column; may be nil
 	size   int     // entries of L with the diagonal
 	flops  float64
+
+	scratch []int32
 }
 
 // newTree takes ownership of sequence, which lists the vertices in elimination order.
-func newTree(g order.Graph, sequence []int32) *tree {
-	n := len(sequence)
-	t := &tree{vertex: sequence, column: make([]int32, n), parent: make([]int32, n), below: make([]int32, n)}
-	invert(t.column, t.vertex)
-	scratch := make([]int32, 3*n)
-	t.findParents(g, scratch[:n])
-	t.renumber(scratch[:n], scratch[n:2*n])
-	t.countColumns(g, scratch[:n], scratch[n:2*n], scratch[2*n:])
-	for _, count := range t.below {
-		t.size += int(count) + 1
-		t.flops += float64(count+1) * float64(count+1)
-	}
+func newTree(g order.Graph, sequence []int32) tree {
+	t := tree{vertex: sequence}
+	t.resize(len(sequence))
+	t.build(g)
+	t.scratch = nil
 	return t
+}
+
+func (t *tree) resize(n int) {
+	t.vertex, t.column = resize(t.vertex, n), resize(t.column, n)
+	t.parent, t.below = resize(t.parent, n), resize(t.below, n)
+}
+
+func (t *tree) isPaired(k int) bool { return t.paired != nil && t.paired[t.vertex[k]] }
+
+// build works out the rest from vertex and paired.
+func (t *tree) build(g order.Graph) {
+	n := len(t.vertex)
+	invert(t.column, t.vertex)
+	t.scratch = resize(t.scratch, 3*n)
+	a, b, c := t.scratch[:n], t.scratch[n:2*n], t.scratch[2*n:]
+	t.findParents(g, a)
+	for k, parent := range t.parent {
+		// Only a coupling made of overflow is not in the pattern.
+		if t.isPaired(k) && int(parent) != k+1 {
+			t.paired[t.vertex[k]] = false
+		}
+	}
+	t.renumber(a, b)
+	t.countColumns(g, a, b, c)
+	t.size, t.flops = 0, 0
+	for k := range t.below {
+		if t.isPaired(k) {
+			t.below[k] = t.below[k+1] + 1
+		}
+		count := t.below[k] + 1
+		t.size += int(count)
+		t.flops += float64(count) * float64(count)
+	}
 }
 
 // findParents is Liu's algorithm with path compression.
