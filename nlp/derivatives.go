@@ -1,15 +1,148 @@
 package nlp
 
-import "github.com/trilha-nlp/trilha/internal/original"
+import (
+	"context"
+	"math"
+	"slices"
 
-// supplyDerivatives fills in the first derivatives that the problem lacks.
-// pattern is the Jacobian's, never nil.
-func supplyDerivatives(p *original.Problem, _ []Entry) error {
-	if p.Func != nil && p.Grad == nil {
-		return fieldError(ErrMissingFunction, "Grad", "Func is set")
+	"github.com/trilha-nlp/trilha/internal/findiff"
+	"github.com/trilha-nlp/trilha/internal/original"
+	"github.com/trilha-nlp/trilha/internal/vec"
+	"github.com/trilha-nlp/trilha/nlp/standard"
+)
+
+// differences stands in for the first derivatives that a problem lacks. They
+// are quick until a verdict is near, and careful from then on: only careful ones
+// know their error, which the judge counts against the point.
+type differences struct {
+	problem *original.Problem
+	// The gradient is the last row of its differ. The two are one when the
+	// Jacobian needs a group for each variable anyway.
+	gradient, jacobian *findiff.Differ
+
+	ctx     context.Context // of the solve in progress
+	careful bool
+	doubt   []float64
+}
+
+// supplyDerivatives fills in Grad and JacobianValues where they are needed and
+// nil. It returns nil if neither is.
+func supplyDerivatives(p *original.Problem) *differences {
+	n, m := len(p.Lower), len(p.RowLower)
+	needsGradient, needsJacobian := p.Func != nil && p.Grad == nil, len(p.Jacobian.Values) > 0 && p.JacobianValues == nil
+	if !needsGradient && !needsJacobian {
+		return nil
 	}
-	if len(p.RowLower) > 0 && p.JacobianValues == nil {
-		return fieldError(ErrMissingFunction, "Jacobian", "Constraints is set")
+	d := &differences{problem: p, doubt: make([]float64, n)}
+	var pattern []Entry
+	if needsJacobian {
+		pattern = p.Jacobian.Entries()
+		p.SetPattern(n, m, pattern) // without repeats
+		d.jacobian, p.JacobianValues = findiff.New(p.Constraints, m, n, pattern), d.writeJacobian
 	}
-	return nil
+	if !needsGradient {
+		return d
+	}
+	p.Grad = d.writeGradient
+	joint := needsJacobian && d.jacobian.Groups() == n
+	if !joint {
+		m, pattern = 0, nil
+	}
+	for j := range n {
+		pattern = append(pattern, Entry{Row: m, Col: j})
+	}
+	d.gradient = findiff.New(func(values, x []float64) (err error) {
+		if values[m], err = p.Func(x); err != nil || !joint {
+			return err
+		}
+		return p.Constraints(values[:m], x)
+	}, m+1, n, pattern)
+	if joint {
+		d.jacobian = d.gradient
+	}
+	return d
+}
+
+// begin prepares for a solve. A nil d stands for exact derivatives, here and below.
+func (d *differences) begin(ctx context.Context, careful bool) {
+	if d != nil {
+		d.ctx, d.careful = ctx, careful
+	}
+}
+
+func (d *differences) differentiate(differ *findiff.Differ, x []float64) error {
+	p, before := d.problem, differ.Evaluations
+	err := differ.Differentiate(d.ctx, x, &findiff.Domain{Lower: p.Lower, Upper: p.Upper, Scales: p.VariableScales}, d.careful)
+	p.Evaluations += differ.Evaluations - before
+	return err
+}
+
+func (d *differences) writeGradient(grad, x []float64) error {
+	err := d.differentiate(d.gradient, x)
+	copy(grad, d.gradient.Values[len(d.gradient.Values)-len(grad):])
+	return err
+}
+
+// writeJacobian follows writeGradient at the same x.
+func (d *differences) writeJacobian(values, x []float64) (err error) {
+	if d.jacobian != d.gradient {
+		err = d.differentiate(d.jacobian, x)
+	}
+	copy(values, d.jacobian.Values)
+	return err
+}
+
+// confirm makes the measure of p, which the judge is about to rank, safe to
+// call a success.
+func (d *differences) confirm(r *run, p *standard.Point, y []float64) {
+	s := &r.judge.current
+	if d == nil || !d.careful && r.judge.rankOf(s) < rankAcceptable {
+		return
+	}
+	if form := r.solver.form; !d.careful {
+		d.careful = true
+		// A new evaluation makes the form ask for new derivatives.
+		if form.Evaluate(p) != nil {
+			s.Stationarity = math.Inf(1)
+			return
+		}
+		form.Measure(s, p, y)
+	}
+	s.Stationarity += d.uncertainty(s)
+}
+
+// uncertainty bounds what the errors of the differences can add to the
+// stationarity of s. A bound takes up as much of it as its multiplier.
+func (d *differences) uncertainty(s *original.Solution) float64 {
+	p := d.problem
+	clear(d.doubt)
+	if d.gradient != nil {
+		copy(d.doubt, d.gradient.Errors[len(d.gradient.Errors)-len(d.doubt):])
+	}
+	if d.jacobian != nil {
+		for i, dual := range s.Duals {
+			for k := p.Jacobian.Start[i]; k < p.Jacobian.Start[i+1] && dual != 0; k++ {
+				d.doubt[p.Jacobian.Index[k]] += math.Abs(dual) * d.jacobian.Errors[k]
+			}
+		}
+	}
+	worst := 0.0
+	for j, doubt := range d.doubt {
+		worst = max(worst, doubt-math.Abs(s.BoundDuals[j]))
+	}
+	return worst / max(1, vec.MaxAbs(p.Gradient))
+}
+
+// solveWithCare runs a method. If quick differences lead it nowhere, which may be
+// their fault, it runs again from the best point with careful ones.
+func (r *run) solveWithCare(ctx context.Context, m method) error {
+	d := r.solver.differences
+	d.begin(ctx, false)
+	err := m.solve(ctx, r)
+	if d == nil || d.careful || err != nil || r.judge.decided() {
+		return err
+	}
+	d.careful, r.judge.stationary = true, false
+	r.settings.WarmStart = &Result{X: slices.Clone(r.judge.best.X)}
+	return m.solve(ctx, r)
 }

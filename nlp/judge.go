@@ -132,6 +132,7 @@ func (r *run) result(cause error) *Result {
 		Residuals:   Residuals{best.Infeasibility, best.Stationarity, best.Complementarity},
 		SecondOrder: j.secondOrder && j.rank <= rankOptimal, Counts: r.counts(), Times: r.times,
 	}
+	result.FiniteDifferences = r.solver.differences != nil
 	result.Stop = stopFor(result.Status, cause)
 	result.Times.Total, result.Times.Evaluation = time.Since(r.began), o.Time
 	if j.rank != rankNotFeasible {

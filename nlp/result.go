@@ -53,6 +53,9 @@ type Result struct {
 	// SecondOrder reports that the Hessian of the Lagrangian was checked, and has
 	// no negative curvature along the active constraints.
 	SecondOrder bool
+	// FiniteDifferences reports that first derivatives were approximated. At a
+	// success Residuals.Stationarity then includes an estimate of their error.
+	FiniteDifferences bool
 	// Violated lists the constraints that do not hold at X, worst first.
 	Violated []Violation
 
@@ -85,7 +88,8 @@ type Violation struct {
 // Counts is the work of all attempts together.
 type Counts struct {
 	Iterations int
-	// Evaluations counts the points at which f and c were evaluated.
+	// Evaluations counts the points at which f and c were evaluated, those of
+	// finite differences included.
 	Evaluations int
 	// Gradients counts evaluations of ∇f and the Jacobian together.
 	Gradients      int

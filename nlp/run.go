@@ -58,6 +58,7 @@ func (r *run) options() standard.Options {
 	return standard.Options{
 		Tolerance: s.Tolerance, FeasibilityTolerance: s.FeasibilityTolerance, Push: s.BoundPush,
 		Scale: !s.NoScaling, Presolve: true, QuasiNewton: s.QuasiNewton, Exacting: s.HaltOnError, Threads: s.Threads,
+		LimitedMemory: s.LimitedMemory,
 	}
 }
 
@@ -94,6 +95,7 @@ func (r *run) counts() Counts {
 // Assess implements filter.Observer, and serves every method.
 func (r *run) Assess(p *standard.Point, y []float64) (kktError float64, settled bool) {
 	r.solver.form.Measure(&r.judge.current, p, y)
+	r.solver.differences.confirm(r, p, y)
 	kktError = r.judge.current.Error()
 	return kktError, r.judge.consider(r.method)
 }

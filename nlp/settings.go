@@ -46,6 +46,9 @@ type Settings struct {
 	MaxTime time.Duration
 	// QuasiNewton approximates the Hessian even if the problem has one.
 	QuasiNewton bool
+	// LimitedMemory implies QuasiNewton, and uses the latest steps only. Without
+	// it the approximation has limited memory on a large problem alone.
+	LimitedMemory bool
 	// NoScaling turns automatic scaling off. The problem's own factors still apply.
 	NoScaling bool
 	// BoundPush is the relative distance by which the start is moved inside its

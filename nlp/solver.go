@@ -32,6 +32,8 @@ type Solver struct {
 	form     *standard.Form
 	first    standard.Point
 
+	differences *differences // nil when the first derivatives are given
+
 	loop filter.Loop
 	box  boxMethod
 	qp   qpMethod
@@ -70,9 +72,7 @@ func NewSolver(problem *Problem) (*Solver, error) {
 	}
 	s.original.SetPattern(n, m, pattern)
 	s.readBounds()
-	if err := supplyDerivatives(&s.original, pattern); err != nil {
-		return nil, err
-	}
+	s.differences = supplyDerivatives(&s.original)
 	s.form = standard.New(&s.original)
 	return s, nil
 }
@@ -145,7 +145,7 @@ func (s *Solver) solve(ctx context.Context, given *Settings, began time.Time) (*
 		defer s.original.OnFailure(nil)
 	}
 	r.logStart()
-	err = method.solve(ctx, r)
+	err = r.solveWithCare(ctx, method)
 	var input *InputError
 	if errors.As(err, &input) && !errors.Is(err, errCallback) {
 		r.logRefusal(input)

@@ -112,7 +112,7 @@ var options = []option{
 		set: func(c *config, v string) error {
 			var kind string
 			err := setChoice(&kind, v, "exact", "limited-memory")
-			c.settings.QuasiNewton = kind == "limited-memory"
+			c.settings.LimitedMemory = kind == "limited-memory"
 			return err
 		},
 	},

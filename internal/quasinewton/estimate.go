@@ -1,7 +1,22 @@
 // Package quasinewton estimates a Hessian from steps and changes of the gradient.
 package quasinewton
 
-import "gonum.org/v1/gonum/floats"
+import (
+	"github.com/trilha-nlp/trilha/internal/vec"
+	"gonum.org/v1/gonum/floats"
+)
+
+const (
+	// maxDense is the largest order of a dense estimate. Its block then costs a
+	// factorisation about as much as the extra solves of a low-rank term.
+	maxDense = 200
+	// Each remembered step costs two solves for each factorisation, so a long
+	// memory pays only up to the order maxLong.
+	longMemory, shortMemory = 25, 8
+	maxLong                 = 500
+	// damping is the least share of its curvature along a step that an estimate keeps.
+	damping = 0.2
+)
 
 // Estimate is a symmetric matrix: a dense or diagonal part plus a low-rank part.
 type Estimate interface {
@@ -9,30 +24,45 @@ type Estimate interface {
 	// the diagonal only.
 	Dense() bool
 	Reset()
-	// Update learns from one step and the change of the gradient along it.
+	// Update learns from one step and the change of the gradient along it, which
+	// it may overwrite.
 	Update(step, change []float64)
 	// Matrix writes the first part, and returns the second as Σ signs[k]·vₖvₖᵀ.
 	Matrix(values []float64) (columns [][]float64, signs []float64)
 }
 
-// New returns an estimate for n variables.
-func New(int) Estimate { return &spectral{scale: 1} }
-
-// spectral is the multiple of the identity that fits the last step.
-type spectral struct{ scale float64 }
-
-func (s *spectral) Dense() bool { return false }
-func (s *spectral) Reset()      { s.scale = 1 }
-
-func (s *spectral) Update(step, change []float64) {
-	if curvature := floats.Dot(step, change); curvature > 0 {
-		s.scale = curvature / floats.Dot(step, step)
+// New returns a positive definite estimate for n variables. It has limited
+// memory if that is asked for, or n is large.
+func New(n int, limitedMemory bool) Estimate {
+	switch {
+	case n <= maxDense && !limitedMemory:
+		return newBFGS(n)
+	case n <= maxLong:
+		return newLimited(n, longMemory)
 	}
+	return newLimited(n, shortMemory)
 }
 
-func (s *spectral) Matrix(values []float64) ([][]float64, []float64) {
-	for k := range values {
-		values[k] = s.scale
+// informative reports whether a pair is finite, and its step not zero.
+func informative(step, change []float64) bool {
+	length := floats.Dot(step, step)
+	return length > 1e-100 && vec.Finite(length+floats.Dot(change, change))
+}
+
+// damp moves change toward image = B·step until it has the share damping of B's
+// curvature along the step (Powell), and returns the curvature stepᵀchange.
+func damp(step, change, image []float64) float64 {
+	measured, believed := floats.Dot(step, change), floats.Dot(step, image)
+	if measured >= damping*believed {
+		return measured
 	}
-	return nil, nil
+	share := (1 - damping) * believed / (believed - measured)
+	floats.Scale(share, change)
+	floats.AddScaled(change, 1-share, image)
+	return floats.Dot(step, change)
+}
+
+// firstScale returns the multiple of the identity that suits a first pair.
+func firstScale(step, change []float64) float64 {
+	return vec.Clamp(vec.Norm(change)/vec.Norm(step), 1e-4, 1e8)
 }

@@ -42,7 +42,7 @@ func (f *Form) arrange() {
 	for i, dropped := range f.reduction.Dropped {
 		l.key = append(l.key, roleOf(dropped, f.problem.RowLower[i] < f.problem.RowUpper[i]))
 	}
-	l.key = append(l.key, roleOf(f.options.QuasiNewton, false))
+	l.key = append(l.key, roleOf(!f.options.QuasiNewton, f.options.LimitedMemory))
 	if slices.Equal(l.key, l.previousKey) {
 		return
 	}

@@ -31,6 +31,7 @@ type Options struct {
 	ScaleVariables bool
 	Presolve       bool
 	QuasiNewton    bool
+	LimitedMemory  bool
 	// Exacting refuses a start at which a function is undefined.
 	Exacting bool
 	Threads  int

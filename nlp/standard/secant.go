@@ -3,83 +3,120 @@ package standard
 import (
 	"github.com/trilha-nlp/trilha/internal/quasinewton"
 	"github.com/trilha-nlp/trilha/internal/sparse"
+	"github.com/trilha-nlp/trilha/internal/vec"
 	"github.com/trilha-nlp/trilha/ipm"
+	"gonum.org/v1/gonum/floats"
 )
 
-// secant feeds a quasi-Newton estimate, on the curved variables, with the change
-// of the Lagrangian's gradient between the points at which curvature is asked for.
+// secant feeds quasi-Newton estimates, on the curved variables, with the change
+// of a gradient between the points at which curvature is asked for.
 type secant struct {
-	estimate quasinewton.Estimate
-	curved   []int
+	curved []int
+	// The Lagrangian's estimate says nothing of the constraints alone, which
+	// restoration asks about. That one is made when first needed.
+	lagrangian, constraints *memory
 
-	x, gradient  []float64 // at the previous point
-	jacobian     *sparse.Matrix
-	primed       bool
 	step, change []float64 // on the curved variables
+	columns      [][]float64
 	lowRank      ipm.LowRank
 }
 
-func newSecant(f *Form) *secant {
+// memory is an estimate with the point that it last saw.
+type memory struct {
+	estimate    quasinewton.Estimate
+	x, gradient []float64
+	jacobian    *sparse.Matrix
+	primed      bool
+}
+
+func newMemory(f *Form, estimate quasinewton.Estimate) *memory {
 	n := len(f.Lower)
-	s := &secant{x: make([]float64, n), gradient: make([]float64, n), jacobian: f.Jacobian.Blank()}
+	return &memory{estimate: estimate, x: make([]float64, n), gradient: make([]float64, n), jacobian: f.Jacobian.Blank()}
+}
+
+func (m *memory) reset() {
+	if m != nil {
+		m.primed = false
+		m.estimate.Reset()
+	}
+}
+
+// newSecant also sets the pattern of f.Hessian.
+func newSecant(f *Form) *secant {
+	s := &secant{}
 	for j, curved := range f.Curved {
 		if curved {
 			s.curved = append(s.curved, j)
 		}
 	}
 	s.step, s.change = make([]float64, len(s.curved)), make([]float64, len(s.curved))
-	s.estimate = quasinewton.New(len(s.curved))
+	s.lagrangian = newMemory(f, quasinewton.New(len(s.curved), f.options.LimitedMemory))
 	var entries []sparse.Entry
 	for a, i := range s.curved {
-		if !s.estimate.Dense() {
-			entries = append(entries, sparse.Entry{Row: i, Col: i})
-			continue
+		first := a
+		if s.lagrangian.estimate.Dense() {
+			first = 0
 		}
-		for _, j := range s.curved[:a+1] {
+		for _, j := range s.curved[first : a+1] {
 			entries = append(entries, sparse.Entry{Row: i, Col: j})
 		}
 	}
-	f.Hessian, _ = sparse.Compress(n, n, entries)
+	f.Hessian, _ = sparse.Compress(len(f.Lower), len(f.Lower), entries)
 	return s
 }
 
 func (s *secant) reset() {
-	s.primed = false
-	s.estimate.Reset()
+	s.lagrangian.reset()
+	s.constraints.reset()
 }
 
+// update sets f.Hessian and f.LowRank for weight·f + yᵀc, with weight 0 or 1.
 func (s *secant) update(f *Form, p *Point, weight float64, y []float64) {
-	if weight == 0 {
-		// The estimate is the Lagrangian's, and says nothing of the constraints alone.
-		clear(f.Hessian.Values)
-		f.LowRank = nil
-		return
-	}
-	if s.primed {
-		f.ReducedGradient(f.work, y)
-		s.jacobian.AddMulTrans(s.gradient, 1, y)
-		for a, j := range s.curved {
-			s.step[a], s.change[a] = p.X[j]-s.x[j], f.work[j]-s.gradient[j]
+	m := s.lagrangian
+	if weight != 0 {
+		s.constraints.reset()
+	} else {
+		if s.constraints == nil {
+			s.constraints = newMemory(f, quasinewton.NewResidual(len(s.curved), m.estimate.Dense()))
 		}
-		s.estimate.Update(s.step, s.change)
+		m = s.constraints
 	}
-	s.primed = true
-	copy(s.x, p.X)
-	copy(s.gradient, f.Gradient)
-	copy(s.jacobian.Values, f.Jacobian.Values)
+	if m.primed {
+		// Subtracting entry by entry makes linear terms cancel exactly.
+		floats.SubTo(m.gradient, f.Gradient, m.gradient)
+		floats.SubTo(m.jacobian.Values, f.Jacobian.Values, m.jacobian.Values)
+		floats.Scale(weight, m.gradient)
+		m.jacobian.AddMulTrans(m.gradient, 1, y)
+		for a, j := range s.curved {
+			s.step[a], s.change[a] = p.X[j]-m.x[j], m.gradient[j]
+		}
+		m.estimate.Update(s.step, s.change)
+	}
+	m.primed = true
+	copy(m.x, p.X)
+	copy(m.gradient, f.Gradient)
+	copy(m.jacobian.Values, f.Jacobian.Values)
 
-	columns, signs := s.estimate.Matrix(f.Hessian.Values)
-	for len(s.lowRank.Columns[:cap(s.lowRank.Columns)]) < len(columns) {
-		s.lowRank.Columns = make([][]float64, 2*len(columns))
-		for k := range s.lowRank.Columns {
-			s.lowRank.Columns[k] = make([]float64, len(s.x))
-		}
+	columns, signs := m.estimate.Matrix(f.Hessian.Values)
+	if f.LowRank = nil; len(columns) > 0 {
+		s.lowRank = ipm.LowRank{Columns: s.spread(columns, len(p.X)), Signs: signs}
+		f.LowRank = &s.lowRank
 	}
-	s.lowRank.Columns, s.lowRank.Signs = s.lowRank.Columns[:len(columns)], signs
+}
+
+// spread extends vectors on the curved variables to all n.
+func (s *secant) spread(columns [][]float64, n int) [][]float64 {
+	if len(s.curved) == n {
+		return columns
+	}
 	for k, column := range columns {
+		if k == len(s.columns) {
+			s.columns = append(s.columns, nil)
+		}
+		s.columns[k] = vec.Resize(s.columns[k], n)
 		for a, j := range s.curved {
-			s.lowRank.Columns[k][j] = column[a]
+			s.columns[k][j] = column[a]
 		}
 	}
-	f.LowRank = &s.lowRank
+	return s.columns[:len(columns)]
 }
