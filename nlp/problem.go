@@ -58,6 +58,14 @@ type Problem struct {
 	ObjectiveScale                   float64
 	VariableScales, ConstraintScales []float64
 
+	// Parameters is the slice from which the functions read numbers that change
+	// between solves. Only [Solver.Sensitivity] uses it. Optional.
+	Parameters []float64
+	// ParameterDerivatives differentiates by Parameters[k]: it writes the
+	// derivatives of weight·∇f(x) + J(x)ᵀy and of c(x), and returns that of f(x).
+	// Nil means finite differences, which change Parameters[k] and put it back.
+	ParameterDerivatives func(grad, c, x []float64, weight float64, y []float64, k int) (float64, error)
+
 	// Fork returns a copy whose functions have a workspace of their own, so that
 	// parallel solves need not wait for each other. Optional.
 	Fork func() *Problem
