@@ -22,7 +22,7 @@ func (r *Run) filterChart(attempt Attempt) chart {
 	}
 	// The filter does its work in the first decades; the rest would only stretch a flat line.
 	_, worst := extent(hs)
-	c.x, c.y = logAxis(hs, 1e-6*min(worst, 1)), objectiveAxis(fs)
+	c.x, c.y = logAxis(hs, 1e-4*min(worst, 1)), objectiveAxis(fs)
 	c.layers = slices.Concat(r.forbiddenLayers(attempt, c), stepLayers(attempt.Iterations), iterateLayers(attempt.Iterations))
 	return c
 }

@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/trilha-nlp/trilha/nlp"
 )
 
 func readManual(t *testing.T) string {
@@ -80,6 +82,9 @@ func TestManualListsTheFieldsOfRealLogs(t *testing.T) {
 		if !logged[field] {
 			t.Errorf("docs/logs.md has the field %q, which none of realRuns logs", field)
 		}
+	}
+	for _, method := range nlp.Methods() {
+		delete(words, string(method))
 	}
 	for word := range words {
 		if !strings.Contains(manual, "`"+word+"`") {

@@ -129,7 +129,8 @@ func (a Attempt) caption() string {
 		text += " Restoration lowers h and the tangent step improves f; near a solution one step does both."
 	}
 	if len(undominatedEntries(a.Iterations, 1)) > 0 {
-		text += " An h-iteration leaves a corner where it began, and no later iterate may enter the region behind it."
+		text += " An h-iteration leaves a corner where it began, and no later iterate may enter the region behind it. " +
+			"The shading is the filter at the end, so earlier iterates may lie in it."
 	}
 	return text
 }
