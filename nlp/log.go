@@ -39,7 +39,7 @@ func (r *run) logStart() {
 			Float64("acceptable_tolerance", s.AcceptableTolerance).Int("max_iterations", s.MaxIterations).
 			Float64("max_seconds", s.MaxTime.Seconds()).Bool("quasi_newton", s.QuasiNewton).Bool("scaling", !s.NoScaling).
 			Float64("bound_push", s.BoundPush).Bool("halt_on_error", s.HaltOnError).Bool("warm_start", s.WarmStart != nil).
-			Int("threads", s.Threads)).
+			Bool("limited_memory", s.LimitedMemory).Int("threads", s.Threads)).
 		Send()
 }
 
@@ -90,6 +90,7 @@ func (r *run) logEnd(result *Result) {
 	e.Str("status", string(result.Status)).Str("stop", string(result.Stop)).Float64("objective", result.Objective).
 		Float64("infeasibility", result.Residuals.Infeasibility).Float64("stationarity", result.Residuals.Stationarity).
 		Float64("complementarity", result.Residuals.Complementarity).Bool("second_order", result.SecondOrder).
+		Bool("finite_differences", result.FiniteDifferences).
 		Int("iterations", counts.Iterations).Int("evaluations", counts.Evaluations).Int("gradients", counts.Gradients).
 		Int("hessians", counts.Hessians).Int("factorizations", counts.Factorizations).
 		Float64("seconds", times.Total.Seconds()).Float64("setup_seconds", times.Setup.Seconds()).

@@ -94,9 +94,18 @@ func (r *Run) violations() string {
 			parts = append(parts, "and others")
 			break
 		}
-		parts = append(parts, fmt.Sprintf("%q by %.3g", v.Name, v.Amount))
+		parts = append(parts, fmt.Sprintf("%q by %.3g", shortened(v.Name), v.Amount))
 	}
 	return "Constraints that stay violated, worst first: " + strings.Join(parts, ", ") + "."
+}
+
+// shortened keeps both ends of a long name, since its indices come last.
+func shortened(name string) string {
+	const atEachEnd = 40
+	if letters := []rune(name); len(letters) > 2*atEachEnd+1 {
+		return string(letters[:atEachEnd]) + "…" + string(letters[len(letters)-atEachEnd:])
+	}
+	return name
 }
 
 // trend tells a run that was stopped too early from one that was stuck.
@@ -168,6 +177,10 @@ func (r *Run) advice() string {
 	case "iteration limit", "time limit":
 		return "Raise the limit. If progress was slow, start closer or scale the variables to about 1."
 	case "no progress":
+		if r.End.FiniteDifferences {
+			return "The derivatives came from finite differences, which limits the accuracy. " +
+				"Supply exact ones, as package nlp/model does, or loosen the tolerance."
+		}
 		return "Check the derivatives, look for kinks such as abs or max near the point, " +
 			"and scale the variables to about 1. If the residuals are small enough for you, loosen the tolerance."
 	case "evaluation failed":

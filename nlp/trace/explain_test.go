@@ -45,3 +45,21 @@ func TestPageKeepsNamesAsText(t *testing.T) {
 		t.Error("a name or the title became markup, or was lost")
 	}
 }
+
+func TestLongNamesKeepTheirEndsInTheVerdict(t *testing.T) {
+	name := "flow" + strings.Repeat("é", 500) + "[3,7]"
+	run := &Run{End: &End{Violated: []Violation{{name, 1}}}}
+	if got := run.violations(); len(got) > 300 || !strings.Contains(got, `"flowé`) || !strings.Contains(got, `é[3,7]"`) {
+		t.Errorf("got %q", got)
+	}
+	if !strings.Contains(pageOf(t, run), name) {
+		t.Error("the page's table lacks the whole name")
+	}
+}
+
+func TestAdviceKnowsOfFiniteDifferences(t *testing.T) {
+	run := readOne(t, `{"event":"end","status":"feasible","stop":"no progress","objective":1,"finite_differences":true}`)
+	if got := run.advice(); !strings.Contains(got, "finite differences") {
+		t.Errorf("got %q", got)
+	}
+}

@@ -31,7 +31,7 @@ figure { margin: 0 } svg { width: 100%; height: auto }
 figcaption { font-size: .875rem; color: #555; padding: 0 .8rem }
 table { border-collapse: collapse; width: 100%; font-size: .875rem; font-variant-numeric: tabular-nums }
 th, td { text-align: right; padding: .15rem .5rem; border-bottom: 1px solid #e4e4e4 }
-.facts td:first-child { text-align: left }
+.facts td:first-child { text-align: left } .facts td + td { white-space: nowrap; vertical-align: top }
 details { overflow-x: auto } details td { white-space: nowrap } summary { cursor: pointer; font-weight: 600 }
 </style>
 `

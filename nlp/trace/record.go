@@ -114,6 +114,7 @@ func (r record) end() *End {
 		Stationarity:       r.number("stationarity"),
 		Complementarity:    r.number("complementarity"),
 		SecondOrder:        r["second_order"] == true,
+		FiniteDifferences:  r["finite_differences"] == true,
 		Iterations:         r.count("iterations"),
 		Evaluations:        r.count("evaluations"),
 		Factorizations:     r.count("factorizations"),

@@ -76,7 +76,7 @@ type End struct {
 	Status, Stop                                 string
 	Objective                                    float64
 	Infeasibility, Stationarity, Complementarity float64
-	SecondOrder                                  bool
+	SecondOrder, FiniteDifferences               bool
 	Violated                                     []Violation
 	Iterations, Evaluations, Factorizations      int
 

@@ -43,9 +43,10 @@ func (c *svgCanvas) Fill(path vg.Path) {
 	fmt.Fprintf(&c.out, `<path fill="%s" d="%s"/>`+"\n", c.color, c.data(path))
 }
 
+// FillString fixes the text's length, or a viewer's wider font would run into its neighbours.
 func (c *svgCanvas) FillString(face font.Face, at vg.Point, text string) {
-	fmt.Fprintf(&c.out, `<text x="%.1f" y="%.1f" font-size="%g" fill="%s">%s</text>`+"\n",
-		at.X, c.height-at.Y, face.Font.Size, c.color, html.EscapeString(text))
+	fmt.Fprintf(&c.out, `<text x="%.1f" y="%.1f" font-size="%g" textLength="%.1f" lengthAdjust="spacingAndGlyphs" fill="%s">%s</text>`+"\n",
+		at.X, c.height-at.Y, face.Font.Size, face.Width(text), c.color, html.EscapeString(text))
 }
 
 func (c *svgCanvas) data(path vg.Path) string {
