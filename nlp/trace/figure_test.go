@@ -142,11 +142,15 @@ func TestDrawStaysInsideItsArea(t *testing.T) {
 	}
 }
 
-// Start-up is most of the time that the command spends on a small model.
+// A program that only solves links no plotting code. Package trace itself avoids
+// packages that are slow to start, which would show on every small model.
 func TestImportsStayLight(t *testing.T) {
+	plotting := []string{"github.com/trilha-nlp/trilha/nlp/trace", "gonum.org/v1/plot/vg", "gonum.org/v1/plot/font", "image"}
 	for pkg, banned := range map[string][]string{
-		"..": {"gonum.org/v1/plot/vg"},
-		".":  {"gonum.org/v1/plot", "gonum.org/v1/plot/text", "html/template"},
+		"..":       plotting,
+		"../model": plotting,
+		"../ampl":  plotting,
+		".":        {"gonum.org/v1/plot", "gonum.org/v1/plot/text", "html/template"},
 	} {
 		out, err := exec.CommandContext(t.Context(), "go", "list", "-deps", pkg).Output()
 		if err != nil {
@@ -157,5 +161,13 @@ func TestImportsStayLight(t *testing.T) {
 				t.Errorf("package %q links %s", pkg, dependency)
 			}
 		}
+	}
+}
+
+func TestFeasibleRunShowsItsObjective(t *testing.T) {
+	run := Run{Attempts: []Attempt{{Iterations: []Iteration{{K: 0, F: 5}, {K: 1, F: 2}}}}}
+	c := run.Filter().panels[0]
+	if want := []point{{0, 5}, {1, 2}}; c.absent != "" || !slices.Equal(c.layers[0].paths[0], want) {
+		t.Errorf("got %+v, want a line through %v", c, want)
 	}
 }

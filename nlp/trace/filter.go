@@ -6,7 +6,8 @@ import (
 )
 
 // Filter draws the last attempt in the (h, f) plane: the iterates, the two
-// phases of each iteration, and the region that the filter forbids at the end.
+// phases of each iteration, and the region that the filter forbids at the end. If
+// h is always zero, it draws f against the iteration.
 func (r *Run) Filter() Figure { return Figure{[]chart{r.filterChart(r.lastAttempt())}} }
 
 func (r *Run) filterChart(attempt Attempt) chart {
@@ -17,8 +18,7 @@ func (r *Run) filterChart(attempt Attempt) chart {
 		fs = append(fs, it.F, it.RestoredF)
 	}
 	if !slices.ContainsFunc(hs, func(h float64) bool { return h > 0 }) {
-		c.absent = "No iterate in the log violates a constraint."
-		return c
+		return objectiveChart(attempt.Iterations)
 	}
 	// The filter does its work in the first decades; the rest would only stretch a flat line.
 	_, worst := extent(hs)

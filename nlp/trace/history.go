@@ -32,18 +32,45 @@ func zeroAsAbsent(v float64) float64 {
 	return v
 }
 
+// objectiveChart stands in for the (h, f) plane of an attempt that is always feasible.
+func objectiveChart(iterations []Iteration) chart {
+	c := chart{title: "Objective f while h is zero", xLabel: "iteration", x: iterationAxis(iterations)}
+	if len(iterations) == 0 {
+		c.absent = "The log has no iterates."
+	}
+	objective := series{"", blue, func(it Iteration) float64 { return it.F }}
+	c.y, c.layers = objectiveAxis(column(iterations, objective.value)), objective.layers([]Attempt{{Iterations: iterations}})
+	return c
+}
+
 type series struct {
 	name  string
 	color rgb
 	value func(Iteration) float64
 }
 
-// history draws each series that is ever positive, with one line for each attempt.
+// layers has one line for each attempt, with dots if they can be told apart.
+func (s series) layers(attempts []Attempt) []layer {
+	const mostDots = 60
+	var paths [][]point
+	count := 0
+	for _, attempt := range attempts {
+		var path []point
+		for _, it := range attempt.Iterations {
+			path = append(path, point{float64(it.K), s.value(it)})
+		}
+		paths, count = append(paths, path), count+len(path)
+	}
+	layers := []layer{{name: s.name, shape: lines, color: s.color, paths: paths}}
+	if count <= mostDots {
+		layers = append(layers, layer{shape: dots, color: s.color, paths: paths})
+	}
+	return layers
+}
+
+// history draws each series that is ever positive.
 func (r *Run) history(title string, all ...series) Figure {
-	const (
-		mostDots = 60
-		roundOff = 1e-16
-	)
+	const roundOff = 1e-16
 	iterations := r.Iterations()
 	c := chart{title: title, xLabel: "iteration", x: iterationAxis(iterations)}
 	var drawn []float64
@@ -53,18 +80,7 @@ func (r *Run) history(title string, all ...series) Figure {
 			continue
 		}
 		drawn = append(drawn, values...)
-		var paths [][]point
-		for _, attempt := range r.Attempts {
-			var path []point
-			for _, it := range attempt.Iterations {
-				path = append(path, point{float64(it.K), s.value(it)})
-			}
-			paths = append(paths, path)
-		}
-		c.layers = append(c.layers, layer{name: s.name, shape: lines, color: s.color, paths: paths})
-		if len(iterations) <= mostDots {
-			c.layers = append(c.layers, layer{shape: dots, color: s.color, paths: paths})
-		}
+		c.layers = append(c.layers, s.layers(r.Attempts)...)
 	}
 	if c.y = logAxis(drawn, roundOff); drawn == nil {
 		c.absent = "The log has no such values."
