@@ -19,6 +19,8 @@ type derivative struct {
 // span is a range of Program.columns: the sparse gradient of one slot.
 type span struct{ from, to int32 }
 
+func (s span) size() int { return int(s.to - s.from) }
+
 // source is a gradient that enters another one. Its factor is a local
 // derivative, or coef if local is negative.
 type source struct {
@@ -33,7 +35,8 @@ type planner struct {
 	spans      []span // of each node
 	curvatures []curvature
 	kinked     []bool // variables under a piecewise operation
-	budget     int    // what is left of MaxGradientTerms
+	limits     limits
+	budget     int // what is left of limits.gradientTerms
 
 	sources []source
 	merged  []int32
@@ -42,7 +45,7 @@ type planner struct {
 	stamp   int32
 }
 
-func newPlanner(p *Program) *planner {
+func newPlanner(p *Program, l limits) *planner {
 	n := int(p.variables)
 	var locals int32
 	var curvatures, elements int
@@ -66,7 +69,7 @@ func newPlanner(p *Program) *planner {
 		p.columns[j], p.inner.base[j] = int32(j), 1
 	}
 	return &planner{
-		Program: p, budget: MaxGradientTerms,
+		Program: p, limits: l, budget: int(l.gradientTerms),
 		spans: make([]span, p.roots), curvatures: make([]curvature, 0, curvatures),
 		kinked: make([]bool, n), place: make([]int32, n), seen: make([]int32, n),
 	}
@@ -143,7 +146,7 @@ func (p *planner) planJacobian() bool {
 // estimateJacobian returns upper bounds on the entries and the flows, or zeros
 // if these are over the budget.
 func (p *planner) estimateJacobian(constraints []node) (entries, flows int) {
-	size := func(slot int32) int { s := p.span(slot); return int(s.to - s.from) }
+	size := func(slot int32) int { return p.span(slot).size() }
 	for _, row := range constraints {
 		fixed, varying := 0, 0
 		for _, slot := range p.terms.arg[row.a:row.b] {
@@ -178,9 +181,11 @@ func (p *planner) collect(i int32) bool {
 		p.collectOperation(x, i)
 	}
 	for _, s := range p.sources {
-		p.budget -= int(s.to - s.from)
+		if p.budget -= s.size(); p.budget < 0 {
+			return false
+		}
 	}
-	return p.budget >= 0
+	return true
 }
 
 func (p *planner) collectSum(x *node, i int32) {
@@ -221,7 +226,7 @@ func (p *planner) collectOperand(slot, local, owner int32) {
 func (p *planner) countFlows() (count int) {
 	for _, s := range p.sources {
 		if s.local >= 0 {
-			count += int(s.to - s.from)
+			count += s.size()
 		}
 	}
 	return count
@@ -274,7 +279,7 @@ func (p *planner) route(d *derivative, count int) {
 			}
 			continue
 		}
-		flows := grow(d.flows, int(s.to-s.from))
+		flows := grow(d.flows, s.size())
 		for k := s.from; k < s.to; k++ {
 			flows = append(flows, flow{p.place[p.columns[k]], k, s.local})
 		}

@@ -83,6 +83,7 @@ type Graph struct {
 	exponents  []float64
 	variables  int
 	parameters int
+	declared   int // see Declare
 }
 
 // NewGraph returns an empty graph with room for the given numbers of nodes and
@@ -90,6 +91,10 @@ type Graph struct {
 func NewGraph(nodes, terms int) *Graph {
 	return &Graph{vertices: make([]vertex, 1, nodes+1), terms: makeTerms(terms)}
 }
+
+// Declare adds to the size of the model the derivative entries that its file
+// lists. The limits on derivatives grow with that size.
+func (g *Graph) Declare(entries int) { g.declared += entries }
 
 func (g *Graph) add(op Op, a, b int32) Expr {
 	g.vertices = push(g.vertices, vertex{op, a, b})

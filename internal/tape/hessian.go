@@ -93,10 +93,8 @@ func (p *planner) noteKink(x *node) {
 
 // hessian plans the second derivatives. It returns nil if they are too dense.
 func (p *planner) hessian() *hessian {
-	for _, c := range p.curvatures {
-		if int(c.a.to-c.a.from)*int(c.b.to-c.b.from) > 2*MaxHessianEntries {
-			return nil
-		}
+	if !p.limits.admitHessian(p.curvatures) {
+		return nil
 	}
 	h := &hessian{stripes: p.cutStripes(false)}
 	fixed := p.cutStripes(true)
@@ -157,7 +155,7 @@ func (s *stripes) add(columns []int32, c *curvature, rows, cols span) {
 	}
 }
 
-// findPattern reports whether the pattern is within MaxHessianEntries.
+// findPattern reports whether the pattern is within its limit.
 func (p *planner) findPattern(h *hessian, fixed *stripes) bool {
 	h.start, h.cuts = make([]int32, p.variables+1), []int32{0}
 	h.columns = make([]int32, 0, len(h.stripes.list)+len(fixed.list))
@@ -170,7 +168,7 @@ func (p *planner) findPattern(h *hessian, fixed *stripes) bool {
 		}
 		p.mergeStripes(fixed.row(j), j)
 		work += p.mergeStripes(h.stripes.row(j), j)
-		if len(h.columns)+len(p.merged) > MaxHessianEntries {
+		if int64(len(h.columns)+len(p.merged)) > p.limits.hessianEntries {
 			return false
 		}
 		p.sortRow(j)

@@ -117,6 +117,12 @@ func unaryDerivatives(op Op, a, u float64) (first, second float64) {
 		return u, u
 	}
 	switch op {
+	case Square:
+		return 2 * a, 2
+	case Abs: // the slope on the right counts at the kink
+		return 1 - 2*truth(a < 0), 0
+	case Floor, Ceil, Trunc, Round:
+		return 0, 0
 	case reciprocal:
 		return -u * u, 2 * u * u * u
 	case Sqrt:
@@ -261,6 +267,8 @@ func truth(holds bool) float64 {
 // binaryDerivatives writes k times the local derivatives of u = φ(a, b) to d.
 func binaryDerivatives(d []float64, op Op, k, a, b, u float64) {
 	switch op {
+	case Mul:
+		d[byA], d[byB], d[byAB] = k*b, k*a, k
 	case Div:
 		r := 1 / b
 		d[byA], d[byB] = k*r, -k*u*r

@@ -1,22 +1,6 @@
 package tape
 
-import (
-	"errors"
-
-	"github.com/trilha-nlp/trilha/internal/sparse"
-)
-
-// Nested expressions can ask for far more memory than their own size.
-const (
-	// MaxGradientTerms limits the products in one sweep of first derivatives.
-	MaxGradientTerms = 1 << 27
-	// MaxHessianEntries limits the lower triangle of the Hessian. It is reached
-	// by a dense block of 8192 variables.
-	MaxHessianEntries = 1 << 25
-)
-
-// ErrTooLarge reports that the first derivatives exceed MaxGradientTerms.
-var ErrTooLarge = errors.New("the first derivatives need more than 134,217,728 terms")
+import "github.com/trilha-nlp/trilha/internal/sparse"
 
 // The polynomial degree of a node in the variables.
 const (
@@ -72,7 +56,7 @@ type Program struct {
 // variables of g. Later additions to g do not affect the Program.
 func Compile(g *Graph, objective Expr, constraints []Expr) (*Program, error) {
 	p := lower(g, objective, constraints)
-	plan := newPlanner(p)
+	plan := newPlanner(p, limitsFor(int64(len(g.vertices)+len(g.terms.arg)+g.declared)))
 	if !plan.gradients() {
 		return nil, ErrTooLarge
 	}
@@ -85,7 +69,7 @@ func (p *Program) JacobianPattern() []sparse.Entry { return p.jacobianPattern }
 
 // HessianPattern lists the lower triangle by row, then by column. A variable
 // under a piecewise operation has its diagonal entry, so those without any entry
-// are linear. It is nil only if it would exceed MaxHessianEntries.
+// are linear. It is nil only if the Hessian is too dense for the size of the model.
 func (p *Program) HessianPattern() []sparse.Entry {
 	if p.hessian == nil {
 		return nil
@@ -116,6 +100,9 @@ func (p *Program) degree(slot int32) uint8 {
 func (p *Program) fixed(slot int32) bool {
 	return slot < p.variables || p.nodes[slot-p.variables].fixed
 }
+
+// Parameters returns the number of parameters.
+func (p *Program) Parameters() int { return int(p.parameters) }
 
 // Size returns the numbers of variables and of constraints.
 func (p *Program) Size() (variables, constraints int) {

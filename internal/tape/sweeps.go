@@ -58,8 +58,9 @@ func (w *Workspace) sweepDerivatives(from, to segment) {
 		case x.op < Abs:
 			first, second := unaryDerivatives(x.op, values[x.a], results[i])
 			locals[x.local], locals[x.local+unaryByAA] = x.k*first, x.k*second
-		case x.op == Abs: // the slope on the right counts at the kink
-			locals[x.local] = x.k * (1 - 2*truth(values[x.a] < 0))
+		case x.op == Abs:
+			first, _ := unaryDerivatives(Abs, values[x.a], results[i])
+			locals[x.local] = x.k * first
 		case x.op.isBinary():
 			binaryDerivatives(locals[x.local:], x.op, x.k, values[x.a], values[x.b], results[i])
 		}

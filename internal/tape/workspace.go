@@ -24,6 +24,9 @@ type Workspace struct {
 	values, locals, gradients, adjoints []float64
 	dense                               [][]float64 // a Hessian row for each thread
 	out                                 []float64   // the destination of the running job
+
+	rates        []float64 // of the values, by one parameter
+	dualAdjoints []dual
 }
 
 // NewWorkspace returns a workspace that reads the parameters from the given slice

@@ -7,7 +7,7 @@ import (
 )
 
 // pendingOperator waits until the operand stack has grown from first to end.
-type pendingOperator struct{ code, first, end int32 }
+type pendingOperator struct{ code, first, end int }
 
 // expression reads a tree in prefix order. Its stacks are on the heap, so depth
 // is limited by memory alone.
@@ -19,7 +19,7 @@ func (p *parser) expression() tape.Expr {
 		switch letter {
 		case 'o':
 			code, count := p.operator()
-			operators = append(operators, pendingOperator{int32(code), int32(len(operands)), int32(len(operands) + count)})
+			operators = append(operators, pendingOperator{code, len(operands), len(operands) + count})
 		case 'v':
 			operands = append(operands, p.variable(p.variables+p.defined))
 			p.endLine()
@@ -36,10 +36,10 @@ func (p *parser) expression() tape.Expr {
 				return operands[0]
 			}
 			top := operators[last]
-			if len(operands) < int(top.end) {
+			if len(operands) < top.end {
 				break
 			}
-			operands = append(operands[:top.first], p.apply(int(top.code), operands[top.first:]))
+			operands = append(operands[:top.first], p.apply(top.code, operands[top.first:]))
 			operators = operators[:last]
 		}
 	}

@@ -23,9 +23,9 @@ func (s *scanner) readHeader() (h header) {
 
 	sizes := s.headerLine(3, 6)
 	h.variables, h.constraints, h.objectives = sizes[0], sizes[1], sizes[2]
-	s.checkClaim(h.variables, "variables")
-	s.checkClaim(h.constraints, "constraints")
-	s.checkClaim(h.objectives, "objectives")
+	s.checkClaim(h.variables, 1, "variables")
+	s.checkClaim(h.constraints, functionBytes, "constraints")
+	s.checkClaim(h.objectives, functionBytes, "objectives")
 	if sizes[5] > 0 {
 		s.refuse(fmt.Sprintf("logical constraints (the model has %d)", sizes[5]))
 	}
@@ -47,7 +47,7 @@ func (s *scanner) readHeader() (h header) {
 	for _, count := range s.nextHeaderLine(3, 5) {
 		h.defined += count
 	}
-	s.checkClaim(h.defined, "defined variables")
+	s.checkClaim(h.defined, functionBytes, "defined variables")
 	s.skipLine()
 	s.binary, s.bigEndian = binary, arithmetic == 2
 	return h
@@ -120,10 +120,13 @@ func (s *scanner) headerLine(least, most int) []int {
 	return counts
 }
 
-// checkClaim ties memory to the size of the file: every variable and function
-// takes at least one byte of it.
-func (s *scanner) checkClaim(count int, what string) {
-	if count > s.left() {
+// functionBytes is the least that a function takes in a file, as in "C0\nn0\n".
+const functionBytes = 6
+
+// checkClaim ties memory to the size of the file, of which each item takes at
+// least so many bytes.
+func (s *scanner) checkClaim(count, bytesEach int, what string) {
+	if count < 0 || count > s.left()/bytesEach {
 		s.fail("the header claims %d %s, but only %d bytes follow: the file is cut short or damaged", count, what, s.left())
 	}
 }

@@ -111,8 +111,7 @@ func (m *Model) Warnings() []string {
 		}
 	}
 	if m.program.HessianPattern() == nil {
-		warnings = append(warnings, fmt.Sprintf(
-			"the Hessian has more than %d entries; using a quasi-Newton approximation", tape.MaxHessianEntries))
+		warnings = append(warnings, "the Hessian is too dense for the size of the model; using a quasi-Newton approximation")
 	}
 	return append(warnings, m.nameWarnings...)
 }

@@ -41,6 +41,7 @@ func parse(data []byte, file string) (*Model, error) {
 	if p.checkComplete(); p.err != nil {
 		return nil, p.err
 	}
+	p.graph.Declare(p.jacobianRead)
 	p.bodies, p.objectiveBodies = bodies(p.rows), bodies(p.goals)
 	return p.Model, nil
 }

@@ -2,6 +2,7 @@
 package bind
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -28,21 +29,24 @@ func attach(p nlp.Problem, program *tape.Program, parameters *[]float64, threads
 	if program.HessianPattern() != nil {
 		p.Hessian = f.hessian
 	}
+	if count := program.Parameters(); count > 0 {
+		p.Parameters, p.ParameterDerivatives = (*parameters)[:count:count], f.parameterDerivatives
+	}
 	p.Fork = func() *nlp.Problem { return attach(p, program, parameters, threads) }
 	return &p
 }
 
 // functions guards a workspace against slices of the wrong length.
 type functions struct {
-	w                                     *tape.Workspace
-	n, m, jacobianEntries, hessianEntries int
+	w                                                 *tape.Workspace
+	n, m, parameters, jacobianEntries, hessianEntries int
 }
 
 func newFunctions(program *tape.Program, parameters *[]float64, threads int) *functions {
 	n, m := program.Size()
 	return &functions{
 		program.NewWorkspace(parameters, threads),
-		n, m, len(program.JacobianPattern()), len(program.HessianPattern()),
+		n, m, program.Parameters(), len(program.JacobianPattern()), len(program.HessianPattern()),
 	}
 }
 
@@ -96,4 +100,14 @@ func (f *functions) hessian(values, x []float64, weight float64, y []float64) er
 	}
 	f.w.Hessian(values, x, weight, y)
 	return nil
+}
+
+func (f *functions) parameterDerivatives(grad, c, x []float64, weight float64, y []float64, k int) (float64, error) {
+	if err := cmp.Or(f.check(x, "grad", grad, f.n), f.check(x, "c", c, f.m), f.check(x, "y", y, f.m)); err != nil {
+		return 0, err
+	}
+	if k < 0 || k >= f.parameters {
+		return 0, fmt.Errorf("%w: there is no parameter %d among %d", nlp.ErrLength, k, f.parameters)
+	}
+	return f.w.ParameterDerivatives(grad, c, x, weight, y, k), nil
 }
