@@ -30,8 +30,11 @@ type cell struct {
 func parseCell(name, code string) (cell, error) {
 	var c cell
 	lines := strings.Split(code, "\n")
-	if strings.TrimSpace(lines[0]) == "%reset" {
+	switch strings.TrimSpace(lines[0]) {
+	case "%reset":
 		c.reset, lines[0] = true, ""
+	case "package main": // a pasted program
+		lines[0] = ""
 	}
 	if at := slices.IndexFunc(lines, func(l string) bool { return strings.TrimSpace(l) == "%%" }); at >= 0 {
 		lines[at] = "func main() {"

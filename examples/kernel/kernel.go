@@ -153,6 +153,10 @@ func (k *kernel) answer(request message) object {
 		}
 	case "comm_info_request":
 		return object{"status": "ok", "comms": object{}}
+	case "complete_request": // nothing to offer, but an editor waits for the reply
+		return object{"status": "ok", "matches": []string{}, "cursor_start": 0, "cursor_end": 0, "metadata": object{}}
+	case "inspect_request":
+		return object{"status": "ok", "found": false, "data": object{}, "metadata": object{}}
 	case "interrupt_request":
 		k.interrupt()
 		return object{"status": "ok"}

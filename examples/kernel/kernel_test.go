@@ -109,6 +109,15 @@ func TestIgnoresForgedCutAndReplayedRequests(t *testing.T) {
 	c.expect(shell, "kernel_info_reply", `"name":"go"`)
 }
 
+func TestAnswersAnEditorsQuestions(t *testing.T) {
+	c := start(t)
+	shell := c.dial(zmq4.NewDealer, c.kernel.shell)
+	c.request(shell, "complete_request", object{"code": "fmt.", "cursor_pos": 4})
+	c.expect(shell, "complete_reply", `"matches":[]`)
+	c.request(shell, "inspect_request", object{"code": "fmt", "cursor_pos": 3})
+	c.expect(shell, "inspect_reply", `"found":false`)
+}
+
 func TestHeartbeat(t *testing.T) {
 	c := start(t)
 	heart := c.dial(zmq4.NewReq, c.kernel.heartbeat)

@@ -27,6 +27,7 @@ func (*T[E]) name() string { return "old" }`},
 		{name: "statement before %%", code: "x := 1", failure: "In[8]:1:1: expected declaration"},
 		{name: "unknown package", code: `import "no/such"`, failure: "In[9]:1:8: package no/such"},
 		{name: "reset", code: "%reset\nvar k = n", failure: "In[10]:2:9: undefined: n"},
+		{name: "whole program", code: "package main\nfunc main() { fmt.Print(m) }", output: "5"},
 	}
 	s := &session{dir: t.TempDir()}
 	for i, c := range cells {
