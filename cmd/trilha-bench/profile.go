@@ -108,7 +108,7 @@ func profileAxes(models int, end float64) *plot.Plot {
 		shares = append(shares, plot.Tick{Value: float64(percent) / 100, Label: fmt.Sprintf("%d %%", percent)})
 	}
 	p.Y.Tick.Marker = shares
-	p.Legend.YOffs, p.Legend.XOffs = 6, -6
+	p.Legend.YOffs, p.Legend.XOffs = 8, -24
 	grid := plotter.NewGrid()
 	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{Y: 225}, color.Gray{Y: 225}
 	p.Add(grid)

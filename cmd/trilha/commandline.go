@@ -36,6 +36,8 @@ func parseCommandLine(args []string) (commandLine, error) {
 			errs = append(errs, err)
 		case line.model == "" && !looksLikeOption(arg):
 			line.model = arg
+		case line.model != "" && strings.HasSuffix(strings.TrimSuffix(arg, ".gz"), ".nl") && !looksLikeOption(arg):
+			errs = append(errs, fmt.Errorf("%s is a second model; a run solves one", arg))
 		default:
 			line.options = append(line.options, arg)
 		}
@@ -95,6 +97,9 @@ func (line *commandLine) takeFlag(arg string, rest []string) ([]string, error) {
 	case "cpuprofile":
 		line.cpuProfile = value
 	default:
+		if key := strings.ReplaceAll(name, "-", "_"); findOption(key) != nil {
+			return rest, fmt.Errorf("unknown flag %q; an option takes no dashes: %s=%s", arg, key, cmp.Or(value, "VALUE"))
+		}
 		return rest, fmt.Errorf("unknown flag %q; see trilha --help", arg)
 	}
 	return rest, nil

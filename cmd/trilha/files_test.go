@@ -92,7 +92,8 @@ func checkDialect(t *testing.T, path, best string, solvable bool) {
 	p := call{args: []string{path, "--json"}}.process(t)
 	p.stdout, p.stderr = &stdout, &stderr
 	status := run(p)
-	if stdout.Len() == 0 {
+	r := decodeResult(t, stdout.String())
+	if r.Code == 502 {
 		// The reference counts complementarity models as solved without their conditions.
 		if status != exitBadInput || solvable && !strings.Contains(stderr.String(), "complementarity") {
 			t.Errorf("exit status %d: %s", status, &stderr)
@@ -100,7 +101,6 @@ func checkDialect(t *testing.T, path, best string, solvable bool) {
 		wantText(t, stderr.String(), filepath.Base(path)+": line ")
 		return
 	}
-	r := decodeResult(t, stdout.String())
 	if r.Code >= 400 && r.Code != 501 || solvable && !r.Solved {
 		t.Errorf("no verdict, or not the reference's: %s", r.Message)
 	}

@@ -43,11 +43,16 @@ func (l *ipoptLayout) row(w io.Writer, it *nlp.Iteration) {
 	l.x, l.evaluations = append(l.x[:0], it.X...), it.Counts.Evaluations
 }
 
+// endTable puts the count two lines below the last row, where Pyomo's parmest
+// looks back for that row.
+func (*ipoptLayout) endTable(w io.Writer, o *outcome) {
+	printf(w, "\nNumber of Iterations....: %d\n", o.result.Counts.Iterations)
+}
+
 func (*ipoptLayout) summary(w io.Writer, o *outcome) {
 	r := o.result
-	printf(w, "\nNumber of Iterations....: %d\n\n", r.Counts.Iterations)
 	// Callers expect a scaled and an unscaled column; a Result has no scaled figures.
-	printf(w, "%25s %24s %24s\n", "", "(unscaled)", "(unscaled)")
+	printf(w, "\n%25s %24s %24s\n", "", "(unscaled)", "(unscaled)")
 	for _, line := range []struct {
 		label string
 		value float64
@@ -62,5 +67,6 @@ func (*ipoptLayout) summary(w io.Writer, o *outcome) {
 	}
 	_, phrase := o.verdict()
 	printf(w, "\nNumber of objective function evaluations = %d\n", r.Counts.Evaluations)
-	printf(w, "Total seconds in trilha = %.3f\n\nEXIT: %s.\n", (o.reading + r.Times.Total).Seconds(), phrase)
+	// Pyomo files the time under the word that follows "in".
+	printf(w, "Total seconds in IPOPT = %.3f\n\nEXIT: %s.\n", (o.reading + r.Times.Total).Seconds(), phrase)
 }

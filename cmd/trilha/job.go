@@ -7,6 +7,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"runtime/pprof"
 	"strings"
 	"time"
@@ -39,8 +40,12 @@ func newJob(p process, line commandLine) *job {
 
 // run returns the exit status. lineErr is what was wrong with the command line.
 func (j *job) run(lineErr error) int {
-	if err := errors.Join(lineErr, j.prepare()); err != nil {
-		return j.fail(exitBadInput, err)
+	optionsErr := j.prepare()
+	if err := errors.Join(lineErr, j.checkOverlaps()); err != nil {
+		return j.fail(exitBadInput, errors.Join(err, optionsErr))
+	}
+	if optionsErr != nil {
+		return j.refuse(optionsErr)
 	}
 	if j.line.cpuProfile != "" {
 		stop, err := startProfile(j.line.cpuProfile)
@@ -52,10 +57,10 @@ func (j *job) run(lineErr error) int {
 	j.prepareHeap(j.modelPath)
 	model, err := ampl.ReadFile(j.modelPath)
 	if err != nil {
-		return j.fail(exitBadInput, err)
+		return j.refuse(err)
 	}
 	if err := j.selectObjective(model); err != nil {
-		return j.fail(exitBadInput, err)
+		return j.refuse(err)
 	}
 	if err := j.openOutputs(); err != nil {
 		return j.fail(exitFailure, errors.Join(err, j.closeOutputs()))
@@ -78,23 +83,14 @@ func (j *job) prepare() (err error) {
 	} else if stale := os.Remove(j.solPath); stale != nil && !errors.Is(stale, fs.ErrNotExist) {
 		err = errors.Join(err, stale)
 	}
-	return errors.Join(err, j.protectModel())
+	return err
 }
 
-// protectModel refuses an output that would overwrite the model.
-func (j *job) protectModel() error {
-	for _, path := range []string{j.config.logFile, j.config.outputFile, j.line.jsonFile, j.line.cpuProfile} {
-		if path != "" && sameFile(path, j.modelPath) {
-			return fmt.Errorf("%s is the model, and cannot also take output", path)
-		}
-	}
-	return nil
-}
-
-func sameFile(a, b string) bool {
-	infoA, errA := os.Stat(a)
-	infoB, errB := os.Stat(b)
-	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
+// refuse reports bad input. The JSON result says so too, since a script would
+// otherwise find none, or that of an earlier run.
+func (j *job) refuse(cause error) int {
+	o := &outcome{err: cause}
+	return j.fail(exitBadInput, errors.Join(cause, j.writeJSON(o), j.closeOutputs()))
 }
 
 func (j *job) selectObjective(model *ampl.Model) error {
@@ -109,6 +105,12 @@ func (j *job) selectObjective(model *ampl.Model) error {
 }
 
 func (j *job) openOutputs() error {
+	// The JSON file is written last, and a solve should not be lost to a mistyped folder.
+	if path := j.line.jsonFile; path != "" {
+		if _, err := os.Stat(filepath.Dir(path)); err != nil {
+			return fmt.Errorf("cannot write %s: %w", path, err)
+		}
+	}
 	c := &j.config
 	if !j.line.jsonToStdout {
 		j.addReport(j.console, c.printLevel)

@@ -88,6 +88,7 @@ func (o *outcome) writeJSON(w io.Writer) error {
 			"setup":       r.Times.Setup.Seconds(),
 			"restoration": r.Times.Restoration.Seconds(),
 			"optimality":  r.Times.Optimality.Seconds(),
+			"other":       otherTime(r.Times).Seconds(),
 			"evaluation":  r.Times.Evaluation.Seconds(),
 		},
 		Variables:   jsonValues(o.variableName, r.X, r.BoundDuals),

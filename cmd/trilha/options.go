@@ -15,19 +15,20 @@ import (
 type config struct {
 	settings nlp.Settings
 
-	constraintTolerance   float64
-	cpuTime, wallTime     float64 // seconds
-	scaling               string
-	objectiveFactor       float64
-	objective             int
-	warmStart             bool
-	printLevel, fileLevel int
-	printEvery            int
-	wantSol               int
-	outputFile, logFile   string
-	logLevel              string
-	optionFile            string
-	optionFileNamed       bool
+	constraintTolerance                     float64
+	dualTolerance, complementarityTolerance float64
+	cpuTime, wallTime                       float64 // seconds
+	scaling                                 string
+	objectiveFactor                         float64
+	objective                               int
+	warmStart                               bool
+	printLevel, fileLevel                   int
+	printEvery                              int
+	wantSol                                 int
+	outputFile, logFile                     string
+	logLevel                                string
+	optionFile                              string
+	optionFileNamed                         bool
 
 	// ignored lists the options that were given and have no effect.
 	ignored []string
@@ -81,6 +82,16 @@ var options = []option{
 		name: "constr_viol_tol", values: "a number > 0", preset: "tol",
 		help: "A tighter limit than tol for the constraints alone; both must hold.",
 		set:  func(c *config, v string) error { return setPositive(&c.constraintTolerance, v) },
+	},
+	{
+		name: "dual_inf_tol", values: "a number > 0", preset: "tol",
+		help: "A tighter limit than tol for stationarity and complementarity; both must hold.",
+		set:  func(c *config, v string) error { return setPositive(&c.dualTolerance, v) },
+	},
+	{
+		name: "compl_inf_tol", values: "a number > 0", preset: "tol",
+		help: "Acts as dual_inf_tol does; the smaller one applies.",
+		set:  func(c *config, v string) error { return setPositive(&c.complementarityTolerance, v) },
 	},
 	{
 		name: "acceptable_tol", values: "a number > 0", preset: "1e-6",
@@ -174,7 +185,7 @@ var options = []option{
 	{
 		name: "output_file", values: fileName, preset: "none",
 		help: "Also print to this file.",
-		set:  func(c *config, v string) error { c.outputFile = v; return nil },
+		set:  func(c *config, v string) error { return setPath(&c.outputFile, v) },
 	},
 	{
 		name: "file_print_level", values: "0 to 12", preset: "5",
@@ -184,7 +195,7 @@ var options = []option{
 	{
 		name: "log_file", values: fileName, preset: "none",
 		help: "Record the run as JSON lines, as --log does.",
-		set:  func(c *config, v string) error { c.logFile = v; return nil },
+		set:  func(c *config, v string) error { return setPath(&c.logFile, v) },
 	},
 	{
 		name: "log_level", values: "info, debug", preset: "info",
@@ -225,6 +236,9 @@ func (c *config) solverSettings(spent time.Duration) *nlp.Settings {
 	s.FeasibilityTolerance = min(c.constraintTolerance, tolerance)
 	if s.AcceptableTolerance != 0 {
 		s.AcceptableTolerance = max(s.AcceptableTolerance, tolerance)
+	}
+	if tighter := min(cmp.Or(c.dualTolerance, tolerance), cmp.Or(c.complementarityTolerance, tolerance)); tighter < tolerance {
+		s.Tolerance, s.FeasibilityTolerance = tighter, cmp.Or(s.FeasibilityTolerance, tolerance)
 	}
 	s.BoundPush = min(s.BoundPush, largestPush)
 	s.NoScaling = c.scaling == "none" || c.scaling == "user-scaling"

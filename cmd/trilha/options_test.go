@@ -90,6 +90,7 @@ func TestMistakesNameTheirCauseAndPlace(t *testing.T) {
 		"no key before":                     {args: words("=3")},
 		"$trilha_options: the value of":     {env: map[string]string{"trilha_options": `log_file="a b`}},
 		"ipopt.opt:3: unknown option \"x\"": {files: map[string]string{"ipopt.opt": "tol 1\n\nx 1\n"}},
+		"save the options file as UTF-8":    {files: map[string]string{"ipopt.opt": "output_file r\xe9sultat.txt"}},
 		"holds at most":                     {files: map[string]string{"ipopt.opt": strings.Repeat("#", maxOptionFile+1)}},
 	} {
 		_, err := configure(c.process(t), c.args)
@@ -116,7 +117,9 @@ func TestOptionsBecomeSettings(t *testing.T) {
 		"tol=1e-4 acceptable_tol=1e-6":         {Tolerance: 1e-4, AcceptableTolerance: 1e-4},
 		"constr_viol_tol=1e-4":                 {FeasibilityTolerance: 1e-8},
 		"constr_viol_tol=1e-10 bound_push=2":   {FeasibilityTolerance: 1e-10, BoundPush: 0.49},
-		"hessian_approximation=limited-memory": {QuasiNewton: true},
+		"dual_inf_tol=1 compl_inf_tol=1e-4":    {},
+		"tol=1e-5 compl_inf_tol=1e-9":          {Tolerance: 1e-9, FeasibilityTolerance: 1e-5},
+		"hessian_approximation=limited-memory": {LimitedMemory: true},
 		"method=Filter threads=1":              {Method: nlp.Filter, Threads: 1},
 		"nlp_scaling_method=user-scaling":      {NoScaling: true},
 	} {
@@ -146,6 +149,7 @@ func FuzzOptions(f *testing.F) {
 	for _, seed := range []string{
 		"tol=1e-6 max_iter 5", `output_file="a b" sb`, "tol 1d-3 # c\r\nbound_push 9\n", "='", "tol=inf",
 		"max_wall_time=1e300\tacceptable_tol=1e-300", "\xff\xfet\x00o\x00l\x00", "constr_viol_tol=5e-324 threads=4096",
+		"tol 1 dual_inf_tol 1e-9",
 	} {
 		f.Add(seed)
 	}

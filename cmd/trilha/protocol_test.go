@@ -154,6 +154,6 @@ func TestOutputUnderTheNameIpopt(t *testing.T) {
 				t.Errorf("not one of Ipopt's rows: %q", line)
 			}
 		}
-		wantText(t, r.stdout, "This is trilha", "Number of Iterations....: "+strconv.Itoa(len(rows)-1)+"\n")
+		wantText(t, r.stdout, "This is trilha", rows[len(rows)-1]+"\n\nNumber of Iterations....: "+strconv.Itoa(len(rows)-1)+"\n")
 	}
 }

@@ -20,6 +20,7 @@ type layout interface {
 	banner() string
 	heading() string
 	row(w io.Writer, it *nlp.Iteration)
+	endTable(w io.Writer, o *outcome)
 	summary(w io.Writer, o *outcome)
 }
 
@@ -63,6 +64,7 @@ func (r *report) closing(o *outcome) {
 	if o.result == nil {
 		return // the refusal goes to standard error
 	}
+	r.layout.endTable(r.w, o)
 	r.variables(o)
 	r.constraints(o)
 	r.violations(o)
@@ -104,7 +106,7 @@ func (r *report) list(kind, dualKind string, bit int, name func(int) string, val
 	}
 	printf(r.w, "\n%-*s %17s %17s\n", width, kind, "value", dualKind)
 	for i, name := range names {
-		printf(r.w, "%-*s %17.10g %17.10g\n", width, name, values[i], at(duals, i))
+		printf(r.w, "%-*s %17.10g %17.10g\n", width, name, at(values, i), at(duals, i))
 	}
 	if n < len(values) {
 		printf(r.w, "and %d more: wantsol=%d or --json gives all\n", len(values)-n, bit)
@@ -139,6 +141,8 @@ func (ownLayout) row(w io.Writer, it *nlp.Iteration) {
 		it.FilterSize, it.Counts.Evaluations, it.Counts.Factorizations, it.Elapsed.Seconds())
 }
 
+func (ownLayout) endTable(io.Writer, *outcome) {}
+
 func (ownLayout) summary(w io.Writer, o *outcome) {
 	r := o.result
 	status := string(r.Status)
@@ -151,10 +155,13 @@ func (ownLayout) summary(w io.Writer, o *outcome) {
 	printf(w, "Work        iterations %d, evaluations %d, gradients %d, Hessians %d, factorisations %d\n",
 		r.Counts.Iterations, r.Counts.Evaluations, r.Counts.Gradients, r.Counts.Hessians, r.Counts.Factorizations)
 	t := r.Times
-	printf(w, "Time        %s: reading %s, setup %s, restoration %s, optimality %s\n", brief(o.reading+t.Total),
-		brief(o.reading), brief(t.Setup), brief(t.Restoration), brief(t.Optimality))
+	printf(w, "Time        %s: reading %s, setup %s, restoration %s, optimality %s, other %s\n", brief(o.reading+t.Total),
+		brief(o.reading), brief(t.Setup), brief(t.Restoration), brief(t.Optimality), brief(otherTime(t)))
 	printf(w, "            of which evaluating the model %s\n", brief(t.Evaluation))
 }
+
+// otherTime is the part of a solve that belongs to no phase.
+func otherTime(t nlp.Times) time.Duration { return max(t.Total-t.Setup-t.Restoration-t.Optimality, 0) }
 
 func brief(d time.Duration) string {
 	if d < time.Second {
@@ -163,9 +170,9 @@ func brief(d time.Duration) string {
 	return fmt.Sprintf("%.2f s", d.Seconds())
 }
 
-// at returns values[i], or 0 where a result has no such multipliers.
+// at returns values[i], or 0 in place of −0 and of a multiplier that a result lacks.
 func at(values []float64, i int) float64 {
-	if i < len(values) {
+	if i < len(values) && values[i] != 0 {
 		return values[i]
 	}
 	return 0

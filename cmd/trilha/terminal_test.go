@@ -71,6 +71,34 @@ func TestJSONResult(t *testing.T) {
 	wantText(t, readFile(t, "out.json"), `"solved":false`, `"status":"invalid"`)
 }
 
+func TestRefusalReplacesAnEarlierJSONResult(t *testing.T) {
+	for args, cause := range map[string]string{"cut.nl": "cut.nl: line", "m toll=1": "toll", "m objno=2": "objno"} {
+		files := map[string]string{"cut.nl": budget[:len(budget)/2], "out.json": `{"solved":true}`}
+		printed := call{args: words(args + " --json"), files: files}.run(t, exitBadInput).stdout
+		call{args: words(args + " --json=out.json"), files: files}.run(t, exitBadInput)
+		for _, text := range []string{printed, readFile(t, "out.json")} {
+			if r := decodeResult(t, text); r.Solved || r.Status != "invalid" || !strings.Contains(r.Message, cause) {
+				t.Errorf("%s: got %s", args, text)
+			}
+		}
+	}
+}
+
+func TestPartsOfTheTimeAddUp(t *testing.T) {
+	s := solveToJSON(t, call{args: words("m --json method=filter")}).Seconds
+	wantNear(t, "sum", s["reading"]+s["setup"]+s["restoration"]+s["optimality"]+s["other"], s["total"])
+}
+
+func TestUnwritableResultIsFoundBeforeTheSolve(t *testing.T) {
+	if r := (call{args: words("m --json=absent/out.json")}).run(t, exitFailure); r.stdout != "" {
+		t.Errorf("the solve ran:\n%s", r.stdout)
+	}
+}
+
+func TestDeviceServesSeveralOutputs(t *testing.T) {
+	call{args: []string{"m", "--log", os.DevNull, "output_file=" + os.DevNull}}.run(t, exitOK)
+}
+
 func TestJSONSurvivesNonFiniteNumbers(t *testing.T) {
 	o := outcome{problem: &nlp.Problem{}, result: &nlp.Result{Objective: math.Inf(-1), X: []float64{math.NaN()}}}
 	var text strings.Builder
@@ -110,6 +138,12 @@ func TestBadCommandLines(t *testing.T) {
 		{"m.nl max_iter -3", exitBadInput, "max_iter"},
 		{"m.nl --log m.nl", exitBadInput, "is the model"},
 		{"m output_file=./m.nl", exitBadInput, "is the model"},
+		{"m --json=m.col", exitBadInput, "is the variables' names"},
+		{"m -s --log m.sol", exitBadInput, "is the solution"},
+		{"m --log out output_file=./out", exitBadInput, "is the log"},
+		{"m --max-iter=5", exitBadInput, "no dashes: max_iter=5"},
+		{"m.nl n.nl.gz", exitBadInput, "second model"},
+		{"--json=m.nl", exitBadInput, "no model"},
 		{"m.nl --log absent/run.jsonl", exitFailure, "absent"},
 		{"m.nl --json=absent/out.json", exitFailure, "out.json"},
 	} {

@@ -55,3 +55,13 @@ func setChoice[T ~string](target *T, text string, choices ...string) error {
 	*target = T(text)
 	return nil
 }
+
+// setPath refuses the mark that decoding leaves for a letter of a legacy code
+// page: the file would get another name than was meant.
+func setPath(target *string, text string) error {
+	if strings.Contains(text, "\ufffd") {
+		return errors.New("the name is not in UTF-8; save the options file as UTF-8")
+	}
+	*target = text
+	return nil
+}

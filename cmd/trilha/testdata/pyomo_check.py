@@ -131,7 +131,7 @@ class Newer(Case):
 class Appsi(Case):
     def solver(self) -> appsi.solvers.Ipopt:
         solver = appsi.solvers.Ipopt()
-        solver.config.executable = str(FOLDER / "ipopt")
+        solver.config.executable.set_path(str(FOLDER / "ipopt"))
         return solver
 
     def test_duals_for_both_senses(self) -> None:
