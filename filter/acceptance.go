@@ -6,18 +6,25 @@ import (
 	"github.com/trilha-nlp/trilha/internal/tune"
 	"github.com/trilha-nlp/trilha/internal/vec"
 	"github.com/trilha-nlp/trilha/nlp/standard"
+	"github.com/trilha-nlp/trilha/tangent"
 	"gonum.org/v1/gonum/floats"
 )
 
 var (
 	// margin is the α of the filter's entries.
 	margin   = tune.F("alpha", 1e-3)
+	swMargin = tune.F("swmargin", 1e-5)
+	swCap    = tune.F("swcap", 1e4)
 	firstCap = tune.F("hcap", 100)
 )
 
 // acceptance decides which points the two phases may return.
 type acceptance struct {
 	merit bool // Martínez and Pilotta's test in place of the filter
+
+	task            *tangent.Task // for its form and its barrier weight
+	x               *standard.Point
+	margin, barrier float64
 
 	filter     Filter
 	ceiling    float64 // no point may be more infeasible than this
@@ -30,15 +37,32 @@ type acceptance struct {
 	penalty, lowest   float64 // θ of the merit function, and the lowest so far
 }
 
-func (a *acceptance) reset(first *standard.Point, merit bool) {
+func (a *acceptance) reset(first *standard.Point, task *tangent.Task, config *Config) {
 	a.filter.Clear()
-	a.merit, a.ceiling, a.lowest = merit, max(firstCap, 1.25*first.H), 0.9
+	a.merit, a.ceiling, a.lowest = config.Merit, max(firstCap, 1.25*first.H), 0.9
+	a.task, a.margin, a.barrier = task, margin, 0
+	if config.Stepwise {
+		a.margin, a.ceiling = swMargin, swCap*max(1, first.H)
+	}
+}
+
+// pair returns the measures by which the filter judges p.
+func (a *acceptance) pair(p *standard.Point) Pair {
+	if a.barrier == 0 {
+		return Pair{p.F, p.H}
+	}
+	return Pair{p.F + a.barrier*a.task.Form.Barrier(p.X), p.H}
+}
+
+func (a *acceptance) forbidIterate() {
+	a.iterate = a.pair(a.x)
+	a.temporary = a.iterate.Margin(a.margin)
 }
 
 // begin opens iteration k at x, whose pair is forbidden until the iteration ends.
 func (a *acceptance) begin(k int, x *standard.Point, y []float64, negligible float64) {
-	a.iterate, a.negligible, a.restoredH = Pair{x.F, x.H}, negligible, x.H
-	a.temporary = a.iterate.Margin(margin)
+	a.x, a.negligible, a.restoredH = x, negligible, x.H
+	a.forbidIterate()
 	if a.merit {
 		// A summable allowance lets θ recover from a small early value.
 		a.penalty = min(0.9, a.lowest+1/math.Pow(float64(k), 1.1))
@@ -51,7 +75,8 @@ func (a *acceptance) allows(p *standard.Point) bool {
 	if p.H <= a.negligible {
 		return true
 	}
-	pair := Pair{p.F - 10*vec.Epsilon*math.Abs(p.F), p.H}
+	pair := a.pair(p)
+	pair.F -= 10 * vec.Epsilon * math.Abs(pair.F)
 	return p.H < a.ceiling && (a.merit || !a.temporary.Dominates(pair) && !a.filter.Forbids(pair))
 }
 
@@ -60,6 +85,11 @@ func (a *acceptance) admitRestored(z *standard.Point) bool {
 }
 
 func (a *acceptance) admitTrial(x *standard.Point, y []float64) bool {
+	if a.task.Barrier != a.barrier {
+		a.barrier = a.task.Barrier
+		a.filter.Clear()
+		a.forbidIterate()
+	}
 	return a.allows(x) && (!a.merit || a.meritFalls(x, y))
 }
 
@@ -79,7 +109,7 @@ func (a *acceptance) meritFalls(x *standard.Point, y []float64) bool {
 // end closes the iteration at x. Unless f fell, the temporary pair stays for good.
 func (a *acceptance) end(x *standard.Point) (kind string) {
 	a.lowest = min(a.lowest, a.penalty)
-	if x.F < a.iterate.F {
+	if a.pair(x).F < a.iterate.F {
 		return "f"
 	}
 	if !a.merit && a.iterate.H > a.negligible {

@@ -37,6 +37,9 @@ type Config struct {
 	AlwaysRestore bool
 	// Textbook makes tangent.Textbook the solver's own optimality phase.
 	Textbook bool
+	// Stepwise makes tangent.Stepwise the solver's own optimality phase. It always
+	// carries the Newton step of restoration.
+	Stepwise bool
 	// FeasibleFirst restores the start fully before any optimality phase.
 	FeasibleFirst bool
 	// Radius is the first radius; 0 means 1.
@@ -105,6 +108,7 @@ type Loop struct {
 	newton   restoration.Newton
 	path     tangent.CentralPath
 	textbook tangent.Textbook
+	stepwise tangent.Stepwise
 	restore  restoration.Task
 	optimize tangent.Task
 
@@ -138,7 +142,7 @@ func (l *Loop) Run(ctx context.Context, form *standard.Form, first *standard.Poi
 		if err := l.report(l.accept.end(&l.x)); err != nil {
 			return Stalled, err
 		}
-		if !l.settled && l.watch.stalled(&l.x, l.kktError, l.optimize.Negligible) {
+		if !l.settled && l.watch.stalled(&l.x, l.kktError, &l.optimize) {
 			return Stalled, nil
 		}
 	}
@@ -148,10 +152,11 @@ func (l *Loop) start(form *standard.Form, first *standard.Point, config Config) 
 	l.config, l.form = config, form
 	l.x.CopyFrom(first)
 	l.trial.Fit(form)
-	l.accept.reset(first, config.Merit)
+	l.accept.reset(first, &l.optimize, &config)
 	l.watch = watchdog{}
 	l.newton.Reset()
 	l.path.Reset()
+	l.stepwise.Reset()
 	l.record = Iteration{Forbidden: Pair{first.F, first.H}.Margin(margin)}
 	l.hasRefuge, l.escapes, l.retreats = false, 0, 0
 
@@ -161,10 +166,12 @@ func (l *Loop) start(form *standard.Form, first *standard.Point, config Config) 
 	}
 	if l.optimize.Default = &l.path; config.Textbook {
 		l.optimize.Default = &l.textbook
+	} else if config.Stepwise {
+		l.optimize.Default = &l.stepwise
 	}
 	l.restore.Form, l.restore.Logger = form, config.Logger
 	l.optimize.Form, l.optimize.Logger = form, config.Logger
-	l.optimize.Radius, l.optimize.Mu = firstRadius, 0
+	l.optimize.Radius, l.optimize.Mu, l.optimize.Barrier = firstRadius, 0, 0
 	if config.Radius > 0 {
 		l.optimize.Radius = config.Radius
 	}
@@ -195,7 +202,7 @@ func (l *Loop) begin(k int) {
 // iterate moves l.x through both phases. It reports ended when it cannot.
 func (l *Loop) iterate(ctx context.Context, k int) (outcome Outcome, ended bool, err error) {
 	feasible := l.x.H <= l.optimize.Negligible
-	if l.form.HasObjective() && (feasible || l.mayCarry()) {
+	if l.config.Stepwise || l.form.HasObjective() && (feasible || l.mayCarry()) {
 		if !feasible {
 			l.record.Restoration.Action = "carried"
 		}
@@ -214,7 +221,7 @@ func (l *Loop) iterate(ctx context.Context, k int) (outcome Outcome, ended bool,
 		return l.retreat()
 	}
 	moved := false
-	if !l.settled && l.form.HasObjective() {
+	if !l.settled && l.form.HasObjective() && !l.config.Stepwise {
 		moved, err = l.optimalityAfterRestoration(ctx)
 	}
 	if !moved {

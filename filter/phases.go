@@ -28,7 +28,7 @@ func (l *Loop) restoration(ctx context.Context, k int) (restored bool, err error
 	}
 	l.record.RestorationCost.Factorizations += report.Factorizations
 	l.accept.restoredH, l.carry = l.z.H, report.Easy
-	if report.Steps >= reestimate {
+	if report.Steps >= reestimate || l.config.Stepwise {
 		l.optimize.Multipliers.Known = false
 	}
 	l.assess(&l.z)

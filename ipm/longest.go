@@ -16,6 +16,9 @@ const (
 	Uniform
 	// Wide keeps p ≥ μ/100.
 	Wide
+	// Aimed keeps to no neighbourhood. It takes the Newton step toward the μ given
+	// to Step, and stops short of the bounds.
+	Aimed
 )
 
 const (

@@ -162,14 +162,18 @@ func (s *Stepper) Step(ctx context.Context, floor float64) (Step, error) {
 	if err := s.system.Factorize(ctx, s.program, s.sigma, s.weights); err != nil {
 		return Step{}, err
 	}
-	s.solveFor(&s.affine, 0, nil)
-	if s.jumps > 0 && s.firstResidual > 0 && s.primalLeft > 0.3 && s.jump() {
+	if s.Rule != Aimed {
+		s.solveFor(&s.affine, 0, nil)
+	}
+	if s.jumps > 0 && s.Rule != Aimed && s.firstResidual > 0 && s.primalLeft > 0.3 && s.jump() {
 		s.jumps--
 		s.primalLeft, s.dualLeft = vec.Norm(s.residual)/s.firstResidual, 1
 		return Step{Primal: 1, Dual: 1, Sigma: 1, Shift: s.system.Shift(), Jumped: true}, nil
 	}
 	step, chosen := Step{Primal: 1, Dual: 1}, &s.affine
 	switch {
+	case s.Rule == Aimed:
+		step, chosen = s.aimedStep(floor), &s.centred
 	case len(b.dual) == 0:
 	case s.Rule == Corrected:
 		step, chosen = s.correctedStep(floor), &s.centred

@@ -21,6 +21,7 @@ type strategy struct {
 // strategies are tried in turn until one decides the problem.
 var strategies = [...]strategy{
 	{"the first method decided nothing", func(o *standard.Options, c *filter.Config) {
+		c.Stepwise = tune.F("sw", 0) > 0
 		c.AlwaysRestore = tune.F("always", 0) > 0
 		c.FeasibleFirst = tune.F("ffirst", 0) > 0
 		o.ScaleVariables = tune.F("scalevars", 0) > 0

@@ -40,6 +40,9 @@ type Task struct {
 	// Radius bounds each |dⱼ|/max(1, |zⱼ|), and Mu is the barrier parameter at
 	// which the last walk ended.
 	Radius, Mu float64
+	// Barrier is the weight of Form.Barrier in the objective that Admit judges. A
+	// change empties the filter.
+	Barrier float64
 
 	// Default is the solver's own phase, for a replacement to call.
 	Default Phase
