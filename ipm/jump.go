@@ -5,15 +5,19 @@ import (
 
 	"github.com/trilha-nlp/trilha/internal/tune"
 	"github.com/trilha-nlp/trilha/internal/vec"
+	"gonum.org/v1/gonum/floats"
 )
 
 var (
-	jumpPush  = tune.F("jpush", 0.3)
-	jumpMu    = tune.F("jmu", 1)
-	jumpAt    = tune.F("jat", 0.1)
-	jumpMax   = tune.F("jmax", 10)
-	jumpValue = tune.F("jval", 1)
-	jumpRMS   = tune.F("jrms", 0)
+	raiseAt    = tune.F("raiseat", 0.05)
+	raiseShare = tune.F("raiseshare", 1)
+	raisePow   = tune.F("raisepow", 0.5)
+	jumpPush   = tune.F("jpush", 0.3)
+	jumpMu     = tune.F("jmu", 1)
+	jumpAt     = tune.F("jat", 0.1)
+	jumpMax    = tune.F("jmax", 10)
+	jumpValue  = tune.F("jval", 1)
+	jumpRMS    = tune.F("jrms", 0)
 )
 
 // jump restarts a path whose Newton step the bounds block almost at once. Short steps
@@ -54,6 +58,27 @@ func (s *Stepper) jump() bool {
 	for i, distance := range b.distance {
 		b.dual[i] = mu / distance
 	}
+	return true
+}
+
+// raiseMu answers a blocked step from a point that satisfies A x = b. There the step
+// is long because μ is too small for what can be gained, so μ grows until the step
+// would about fit, as the Behling start has it.
+func (s *Stepper) raiseMu() bool {
+	b, a := &s.sides, &s.affine
+	primal, _ := toBoundary(b.distance, a.distance)
+	if primal >= raiseAt || s.dualLeft < 0.3 {
+		return false
+	}
+	mu, gain := s.Mu(), -floats.Dot(s.force, a.x)
+	raised := raiseShare * min(mu/primal, gain*math.Pow(primal, raisePow)/float64(len(b.dual)))
+	if !(raised > 3*mu) {
+		return false
+	}
+	for i, distance := range b.distance {
+		b.dual[i] = max(b.dual[i], raised/distance)
+	}
+	s.dualLeft = 1
 	return true
 }
 

@@ -170,6 +170,10 @@ func (s *Stepper) Step(ctx context.Context, floor float64) (Step, error) {
 		s.primalLeft, s.dualLeft = vec.Norm(s.residual)/s.firstResidual, 1
 		return Step{Primal: 1, Dual: 1, Sigma: 1, Shift: s.system.Shift(), Jumped: true}, nil
 	}
+	if s.jumps > 0 && s.firstResidual == 0 && s.Rule == Corrected && s.raiseMu() {
+		s.jumps--
+		return Step{Sigma: 1, Shift: s.system.Shift(), Jumped: true}, nil
+	}
 	step, chosen := Step{Primal: 1, Dual: 1}, &s.affine
 	switch {
 	case s.Rule == Aimed:

@@ -8,6 +8,7 @@ import (
 	"github.com/trilha-nlp/trilha/internal/kkt"
 	"github.com/trilha-nlp/trilha/internal/tune"
 	"github.com/trilha-nlp/trilha/internal/vec"
+	"gonum.org/v1/gonum/floats"
 )
 
 // ErrBreakdown reports a Newton system with no finite solution.
@@ -118,6 +119,7 @@ func (s *System) Factorize(ctx context.Context, p *Program, sigma, weights []flo
 	}
 	shift, rise := 1e-4, 30.0
 	if s.lastShift > 0 {
+		s.lastShift = min(s.lastShift, s.sufficientShift(p, weights))
 		shift, rise = max(1e-20, s.lastShift/math.Pow(shiftFall, vec.Clamp(float64(s.streak), 1, 3))), shiftRise
 	}
 	for tries := 0; shift < 1e40; tries++ {
@@ -136,6 +138,26 @@ func (s *System) Factorize(ctx context.Context, p *Program, sigma, weights []flo
 		}
 	}
 	return ErrBreakdown
+}
+
+// sufficientShift returns a shift that makes the Hessian diagonally dominant.
+func (s *System) sufficientShift(p *Program, weights []float64) float64 {
+	if p.Hessian == nil || p.LowRank != nil || p.Diagonal != nil || s.lastShift < 1 {
+		return math.Inf(1)
+	}
+	sums := s.diagonal
+	clear(sums)
+	for i := range p.Hessian.Rows {
+		cols, values := p.Hessian.Row(i)
+		for k, j := range cols {
+			sums[i] += math.Abs(values[k])
+			sums[j] += math.Abs(values[k])
+		}
+	}
+	if weights != nil {
+		floats.Div(sums, weights)
+	}
+	return max(1, vec.MaxAbs(sums))
 }
 
 // Solve uses the factorisation at hand. x may alias rx, and y ry.

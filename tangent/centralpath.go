@@ -23,6 +23,8 @@ var (
 	carryRounds = int(tune.F("carryrounds", 1))
 	stakeShare  = tune.F("stakeshare", 0.1)
 	jumps       = int(tune.F("tjumps", 1))
+	unshift     = tune.F("unshift", 1)
+	yJump       = tune.F("yjump", 0)
 	newtonFirst = tune.F("newton", 1)
 )
 
@@ -67,6 +69,9 @@ func (c *CentralPath) Improve(ctx context.Context, task *Task) (Report, error) {
 		}
 		length := task.Radius
 		if err == nil {
+			if arrival.Shift > 0 && unshift > 0 {
+				c.unshift(task, arrival.Shift)
+			}
 			length = c.aim(task, &c.program, arrival)
 			if c.search(task, length, &report) {
 				return report, nil
@@ -119,6 +124,25 @@ func (c *CentralPath) walk(ctx context.Context, task *Task, round int) (centralp
 	arrival, err := centralpath.Walk(ctx, stepper, c.program.Target, &goal)
 	arrival.Steps += spent
 	return arrival, err
+}
+
+// unshift takes the force δ·W·d of the shift out of the step's multipliers. Left in,
+// it enters the next Hessian, which then needs a larger shift, and so on.
+func (c *CentralPath) unshift(task *Task, shift float64) {
+	stepper := task.Form.Stepper()
+	if task.Form.Linear() || !task.Carry {
+		return
+	}
+	c.correction, c.residual = vec.Resize(c.correction, len(stepper.X)), vec.Resize(c.residual, len(stepper.Y))
+	floats.Scale(shift, floats.MulTo(c.correction, c.weights, stepper.X))
+	clear(c.residual)
+	stepper.System().Solve(c.correction, c.residual, c.correction, c.residual)
+	floats.SubTo(c.residual, stepper.Y, c.residual)
+	floats.ScaleTo(c.residual, -1, c.residual)
+	floats.AddScaled(c.residual, 2, stepper.Y)
+	if vec.Norm(c.residual) < vec.Norm(stepper.Y) {
+		copy(stepper.Y, c.residual)
+	}
 }
 
 // firstMu estimates the μ of the Behling start without solving its ball problem:
@@ -174,6 +198,10 @@ func (c *CentralPath) search(task *Task, length float64, report *Report) bool {
 
 func (c *CentralPath) accept(task *Task, t, length float64, report *Report) {
 	stepper, multipliers := task.Form.Stepper(), &task.Multipliers
+	before := max(1, vec.MaxAbs(multipliers.Y), vec.MaxAbs(task.Form.Gradient))
+	if yJump > 0 && report.Shift > 0 && task.Carry && vec.MaxAbs(stepper.Y) > yJump*before {
+		multipliers.Known = false
+	}
 	floats.Scale(1-t, multipliers.Y)
 	floats.AddScaled(multipliers.Y, t, stepper.Y)
 	stepper.BoundDuals(multipliers.Lower, multipliers.Upper)

@@ -13,17 +13,28 @@ import (
 )
 
 var (
-	swMu     = tune.F("swmu", 0.1)
-	swKappa  = tune.F("swkappa", 10)
-	swW      = tune.F("sww", 0)
-	swSettle = tune.F("swsettle", 0)
-	swReg    = tune.F("swreg", 0)
-	swMin    = tune.F("swmin", 1e-7)
-	swBack   = int(tune.F("swback", 14))
-	swFall   = tune.F("swfall", 0.2)
-	swSoc    = int(tune.F("swsoc", 2))
-	swZ      = tune.F("swz", 1)
-	swPure   = tune.F("swpure", 0)
+	swMu       = tune.F("swmu", 0.1)
+	swKappa    = tune.F("swkappa", 10)
+	swW        = tune.F("sww", 0)
+	swSettle   = tune.F("swsettle", 0)
+	swReg      = tune.F("swreg", 0)
+	swMin      = tune.F("swmin", 1e-7)
+	swBack     = int(tune.F("swback", 14))
+	swFall     = tune.F("swfall", 0.2)
+	swSoc      = int(tune.F("swsoc", 2))
+	swZ        = tune.F("swz", 1)
+	swRaise    = tune.F("swraise", 0)
+	swRaiseAt  = tune.F("swraiseat", 0.02)
+	swRaises   = int(tune.F("swraises", 8))
+	swCentre   = tune.F("swcentre", 1)
+	swH        = tune.F("swh", 1)
+	swG        = tune.F("swg", 0.01)
+	swMuMax    = tune.F("swmumax", 1e4)
+	swProx     = tune.F("swprox", 0.2)
+	swProxFall = tune.F("swproxfall", 4)
+	swJam      = int(tune.F("swjam", 1000))
+	swJamAt    = tune.F("swjamat", 0.05)
+	swLeap     = int(tune.F("swleap", 8))
 )
 
 // Stepwise is an optimality phase that linearises again after every step along
@@ -34,30 +45,42 @@ var (
 type Stepwise struct {
 	model
 
-	mu                   float64 // 0 before the first step
-	small                float64 // below this H, a descending step must lower the barrier function
-	correction, residual []float64
+	mu                                 float64 // 0 before the first step
+	small                              float64 // below this H, a descending step must lower the barrier function
+	proximal                           float64
+	blocked, raises, jammed, shortened int
+	diagonal, correction, residual     []float64
 }
 
 // Reset forgets the earlier steps, and keeps the memory.
-func (s *Stepwise) Reset() { s.mu = 0 }
+func (s *Stepwise) Reset() {
+	s.mu, s.proximal, s.jammed, s.shortened, s.blocked, s.raises = 0, 0, 0, 0, 0, 0
+}
 
 // Improve implements Phase.
 func (s *Stepwise) Improve(ctx context.Context, task *Task) (Report, error) {
 	report := Report{Action: "stuck", Steps: 1}
 	form, multipliers := task.Form, &task.Multipliers
 	known := multipliers.Known
+	if s.jammed >= swJam && task.From.H > task.Negligible {
+		s.jammed = 0
+		return report, nil
+	}
 	task.Carry = true
 	if err := s.build(ctx, task); err != nil {
 		return report, err
 	}
 	if s.mu == 0 {
-		s.mu, s.small = swMu, 1e-4*max(1, task.From.H)
+		s.mu, s.small = s.firstMu(task), 1e-4*max(1, task.From.H)
 		if !known {
 			vec.Fill(multipliers.Lower, swZ)
 			vec.Fill(multipliers.Upper, swZ)
 			known = true
 		}
+	}
+	if s.blocked >= 3 && s.raises < swRaises && swRaise > 0 {
+		s.mu, s.blocked, s.raises = s.mu*swRaise, 0, s.raises+1
+		known = known && swCentre == 0
 	}
 	s.cut(task, math.Inf(1), false)
 	stepper := form.Stepper()
@@ -70,6 +93,15 @@ func (s *Stepwise) Improve(ctx context.Context, task *Task) (Report, error) {
 	}
 	if s.program.Damping = swReg * s.mu; swReg > 0 {
 		floats.AddScaled(s.program.Target, -s.program.Damping, multipliers.Y)
+	}
+	if s.program.Diagonal = nil; s.proximal > 0 {
+		s.diagonal = vec.Resize(s.diagonal, len(s.weights))
+		for j, w := range s.weights {
+			if s.diagonal[j] = 0; form.Curved[j] {
+				s.diagonal[j] = s.proximal * w
+			}
+		}
+		s.program.Diagonal = s.diagonal
 	}
 	stepper.Rule = ipm.Aimed
 	stepper.Begin(&s.program, &start)
@@ -85,6 +117,32 @@ func (s *Stepwise) Improve(ctx context.Context, task *Task) (Report, error) {
 		return report, err
 	}
 	t := s.search(task, step.Primal, &report)
+	if s.blocked++; step.Primal > swRaiseAt {
+		s.blocked = 0
+	}
+	if s.jammed++; t*step.Primal > swJamAt || t == 1 {
+		s.jammed = 0
+	}
+	if s.shortened++; t == 1 {
+		s.shortened = 0
+	}
+	if t < swProx {
+		norm := 0.0
+		for j, d := range stepper.X {
+			if form.Curved[j] {
+				norm += d * d * s.weights[j]
+			}
+		}
+		force := math.Abs(floats.Dot(s.reduced, stepper.X) + s.mu*form.BarrierSlope(task.From.X, stepper.X))
+		s.proximal = min(1e8, max(2*s.proximal, step.Primal*force/max(norm, 1e-300)*min(10, 0.5/max(t, 1e-3))))
+		if t == 0 {
+			s.proximal = 0
+		}
+	} else if t == 1 {
+		if s.proximal /= swProxFall; s.proximal < 1e-3*s.mu {
+			s.proximal = 0
+		}
+	}
 	if t > 0 {
 		floats.Scale(1-t, multipliers.Y)
 		floats.AddScaled(multipliers.Y, t, stepper.Y)
@@ -92,6 +150,16 @@ func (s *Stepwise) Improve(ctx context.Context, task *Task) (Report, error) {
 		report.Moved, report.Length, report.Ratio = true, t*s.length(task, stepper.X), t*step.Primal
 	}
 	return report, ctx.Err()
+}
+
+// firstMu grows with the residual and with what the objective can gain: under a
+// barrier that is too weak for them, the bounds block every step.
+func (s *Stepwise) firstMu(task *Task) float64 {
+	n, gain := float64(len(s.size)), 0.0
+	for j, g := range task.Form.Gradient {
+		gain += math.Abs(g) * s.size[j]
+	}
+	return max(swMu, min(swMuMax, swH*task.From.H/math.Sqrt(n)), swG*gain/n)
 }
 
 // search halves the stepper's step until the point is accepted, and returns the
@@ -105,6 +173,11 @@ func (s *Stepwise) search(task *Task, share float64, report *Report) float64 {
 	accepted := func(t float64) bool {
 		if form.Evaluate(x) != nil {
 			return false
+		}
+		if s.shortened >= swLeap && x.H < 100*max(1, z.H) && form.Linearize(x) == nil {
+			task.Barrier *= 1 + 1e-9
+			task.Admit(x, task.Multipliers.Y)
+			return true
 		}
 		if swSettle > 0 {
 			form.Settle(x)

@@ -181,7 +181,7 @@ func (f *Form) scaleFor(gradient, given float64) float64 {
 	case given > 0:
 		return given
 	case f.options.Scale && gradient > largestGradient:
-		return powerOfTwo(max(1e-8, largestGradient/gradient))
+		return powerOfTwo(max(tune.F("minscale", 1e-8), largestGradient/gradient))
 	}
 	return 1
 }
