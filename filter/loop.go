@@ -2,6 +2,7 @@ package filter
 
 import (
 	"context"
+	"math"
 	"time"
 
 	"github.com/rs/zerolog"
@@ -42,6 +43,9 @@ type Config struct {
 	Stepwise bool
 	// FeasibleFirst restores the start fully before any optimality phase.
 	FeasibleFirst bool
+	// Budget ends the run after about this many factorisations, or twice as many if
+	// it is converging. 0 means no limit.
+	Budget int
 	// Radius is the first radius; 0 means 1.
 	Radius float64
 	// Warm starts from Duals, which have the user's signs.
@@ -91,6 +95,7 @@ const (
 	Settled                   // the observer is satisfied
 	Minimum                   // and the second-order conditions hold
 	Infeasible                // at a local minimiser of the infeasibility
+	Exhausted                 // the budget is spent
 )
 
 // Loop runs algorithm 4.2.1 of the thesis. The zero value is ready to use, and
@@ -116,6 +121,7 @@ type Loop struct {
 	settled, carry    bool
 	hasRefuge         bool
 	escapes, retreats int
+	unspent           int // the form's factorisations that are not this run's, less the fallback's
 }
 
 // Run iterates from the evaluated and linearised point first.
@@ -137,7 +143,7 @@ func (l *Loop) Run(ctx context.Context, form *standard.Form, first *standard.Poi
 			outcome, ended, err = l.iterate(ctx, k)
 		}
 		if ended || err != nil {
-			return outcome, err
+			return l.finish(outcome, err)
 		}
 		if err := l.report(l.accept.end(&l.x)); err != nil {
 			return Stalled, err
@@ -145,11 +151,43 @@ func (l *Loop) Run(ctx context.Context, form *standard.Form, first *standard.Poi
 		if !l.settled && l.watch.stalled(&l.x, l.kktError, &l.optimize) {
 			return Stalled, nil
 		}
+		if !l.settled && l.budgetLeft() <= 0 {
+			return Exhausted, nil
+		}
 	}
+}
+
+// finish records an iteration that worked and found no point.
+func (l *Loop) finish(outcome Outcome, err error) (Outcome, error) {
+	if outcome == Stalled && l.budgetLeft() <= 0 {
+		outcome = Exhausted
+	}
+	if l.record.Restoration.Steps > 0 {
+		if l.z.H < l.x.H {
+			l.x.CopyFrom(&l.z)
+		}
+		if failure := l.report("h"); err == nil && outcome != Infeasible {
+			err = failure
+		}
+	}
+	return outcome, err
+}
+
+// budgetLeft returns the factorisations that the run may still make.
+func (l *Loop) budgetLeft() int {
+	if l.config.Budget == 0 {
+		return math.MaxInt
+	}
+	_, made := l.form.Work()
+	if l.kktError < 1e-3 {
+		return 2*l.config.Budget - (made - l.unspent)
+	}
+	return l.config.Budget - (made - l.unspent)
 }
 
 func (l *Loop) start(form *standard.Form, first *standard.Point, config Config) {
 	l.config, l.form = config, form
+	_, l.unspent = form.Work()
 	l.x.CopyFrom(first)
 	l.trial.Fit(form)
 	l.accept.reset(first, &l.optimize, &config)
@@ -202,7 +240,7 @@ func (l *Loop) begin(k int) {
 // iterate moves l.x through both phases. It reports ended when it cannot.
 func (l *Loop) iterate(ctx context.Context, k int) (outcome Outcome, ended bool, err error) {
 	feasible := l.x.H <= l.optimize.Negligible
-	if l.config.Stepwise || l.form.HasObjective() && (feasible || l.mayCarry()) {
+	if l.config.Stepwise && !(k == 1 && l.config.FeasibleFirst && !feasible) || !l.config.Stepwise && l.form.HasObjective() && (feasible || l.mayCarry()) {
 		if !feasible {
 			l.record.Restoration.Action = "carried"
 		}
@@ -247,7 +285,7 @@ func (l *Loop) optimalityAfterRestoration(ctx context.Context) (moved bool, err 
 // retreat answers a failed restoration: back to a nearly feasible point, if one
 // was seen, with shorter steps and less room for infeasibility.
 func (l *Loop) retreat() (outcome Outcome, ended bool, err error) {
-	if !l.hasRefuge || l.retreats == maxRetreats || l.refuge.H >= l.z.H {
+	if !l.hasRefuge || l.budgetLeft() <= 0 || l.retreats == maxRetreats || l.refuge.H >= l.z.H {
 		if l.record.Restoration.Stationary {
 			return Infeasible, true, nil
 		}

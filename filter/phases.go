@@ -12,7 +12,7 @@ import (
 func (l *Loop) restoration(ctx context.Context, k int) (restored bool, err error) {
 	defer l.charge(&l.record.RestorationCost, l.startMeter())
 	task, report := &l.restore, &l.record.Restoration
-	task.Goal = restoreGoal * l.x.H
+	task.Goal, task.Budget = restoreGoal*l.x.H, l.budgetLeft()
 	if k == 1 && l.config.FeasibleFirst {
 		task.Goal = min(task.Goal, 1e-4)
 	}
@@ -27,6 +27,7 @@ func (l *Loop) restoration(ctx context.Context, k int) (restored bool, err error
 		restored = task.Admit(&l.z)
 	}
 	l.record.RestorationCost.Factorizations += report.Factorizations
+	l.unspent -= report.Factorizations
 	l.accept.restoredH, l.carry = l.z.H, report.Easy
 	if report.Steps >= reestimate || l.config.Stepwise {
 		l.optimize.Multipliers.Known = false

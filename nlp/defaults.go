@@ -27,9 +27,11 @@ func (s *Settings) resolve(p *Problem) (Settings, error) {
 	if r.WarmStart != nil && len(r.WarmStart.Duals)+len(r.WarmStart.BoundDuals) > 0 {
 		r.BoundPush = cmp.Or(r.BoundPush, warmPush)
 	}
-	r.BoundPush = cmp.Or(r.BoundPush, 0.01)
+	r.BoundPush = cmp.Or(r.BoundPush, coldPush)
 	return r, nil
 }
+
+const coldPush = 0.01
 
 // warmPush keeps a warm start's active bounds active.
 const warmPush = 1e-7

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/trilha-nlp/trilha/internal/original"
+	"github.com/trilha-nlp/trilha/internal/tune"
 	"github.com/trilha-nlp/trilha/internal/vec"
 )
 
@@ -18,6 +19,8 @@ const (
 	// slopeFactor times the tolerance bounds Solution.Slope at a settled point.
 	slopeFactor = 100
 )
+
+var steepSlope = tune.F("steep", 1e-2)
 
 // rank orders points from worst to best.
 type rank int
@@ -59,6 +62,8 @@ func (j *judge) rankOf(s *original.Solution) rank {
 		return rankUnbounded
 	case !(s.Infeasibility <= tolerable):
 		return rankNotFeasible
+	case !(s.Slope <= steepSlope):
+		return rankFeasible
 	case s.Infeasibility <= set.FeasibilityTolerance && dual <= set.Tolerance:
 		return rankOptimal
 	case dual <= set.AcceptableTolerance:

@@ -21,7 +21,7 @@ var (
 // stationary is the size of the projected gradient of H at a local minimiser of it.
 const stationary = 1e-7
 
-var errRestored = errors.New("restored")
+var errEnough = errors.New("enough")
 
 // infeasibility is the problem min ½‖c/h₀‖² on the box. With its exact Hessian
 // BETRA leaves saddles of it, which Newton steps cannot.
@@ -97,7 +97,7 @@ func (b *infeasibility) hessian(values, x []float64) error {
 }
 
 // minimize runs BETRA from task.To until H has fallen well, or can fall no more.
-func (b *infeasibility) minimize(ctx context.Context, task *Task, scratch *standard.Point, report *Report) error {
+func (b *infeasibility) minimize(ctx context.Context, task *Task, scratch *standard.Point, budget int, report *Report) error {
 	z := task.To
 	if err := b.bind(task.Form); err != nil {
 		return err
@@ -108,7 +108,10 @@ func (b *infeasibility) minimize(ctx context.Context, task *Task, scratch *stand
 		Tolerance: 0.1 * stationary * min(1, b.scale), MaxIterations: betraIterations, Threads: task.Form.Threads(),
 		Callback: func(it *box.Iteration) error {
 			if 2*it.F <= betraGoal*betraGoal && b.visit(it.X) == nil && (task.Admit(scratch) || scratch.H <= task.Negligible) {
-				return errRestored
+				return errEnough
+			}
+			if it.Factorizations >= budget {
+				return errEnough
 			}
 			return nil
 		},

@@ -53,7 +53,12 @@ func (r *Newton) Reset() { r.damping = 0 }
 func (r *Newton) Restore(ctx context.Context, task *Task) (Report, error) {
 	report, z := Report{Action: "newton"}, task.To
 	r.trial.Fit(task.Form)
-	for stalls, handovers := 0, 0; report.Steps < maxSteps; {
+	_, base := task.Form.Work()
+	budgetLeft := func() int {
+		_, made := task.Form.Work()
+		return task.Budget - (made - base) - report.Factorizations
+	}
+	for stalls, handovers := 0, 0; report.Steps < maxSteps && budgetLeft() > 0; {
 		before := z.H
 		if err := r.step(ctx, task, &report); err != nil {
 			return report, err
@@ -74,7 +79,7 @@ func (r *Newton) Restore(ctx context.Context, task *Task) (Report, error) {
 			continue
 		}
 		before = z.H
-		err := r.fallback.minimize(ctx, task, &r.trial, &report)
+		err := r.fallback.minimize(ctx, task, &r.trial, budgetLeft(), &report)
 		stalls, handovers, r.damping = 0, handovers+1, 0
 		if err != nil || report.Stationary || task.Admit(z) || z.H > 0.9*before || handovers == 3 {
 			return report, err

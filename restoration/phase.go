@@ -31,6 +31,8 @@ type Task struct {
 	Goal float64
 	// Negligible is the H that counts as zero.
 	Negligible float64
+	// Budget is the number of factorisations after which the phase should give up.
+	Budget int
 	// Default is the solver's own phase, for a replacement to call.
 	Default Phase
 	Logger  *zerolog.Logger

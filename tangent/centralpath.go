@@ -24,6 +24,8 @@ var (
 	stakeShare  = tune.F("stakeshare", 0.1)
 	jumps       = int(tune.F("tjumps", 1))
 	unshift     = tune.F("unshift", 1)
+	cpReg       = tune.F("cpreg", 0)
+	cpRegAll    = tune.F("cpregall", 0)
 	yJump       = tune.F("yjump", 0)
 	newtonFirst = tune.F("newton", 1)
 )
@@ -102,6 +104,10 @@ func (c *CentralPath) walk(ctx context.Context, task *Task, round int) (centralp
 	start := ipm.Start{
 		Y: task.Multipliers.Y, Mu: c.firstMu(task), Reach: reach, Weights: c.weights,
 		LowerDuals: c.lowerDuals, UpperDuals: c.upperDuals, Jumps: jumps,
+	}
+	c.program.Damping = 0
+	if task.Carry || cpRegAll > 0 {
+		c.program.Damping = cpReg * min(1, start.Mu)
 	}
 	if round >= 2 {
 		start.Reach = 0 // every point of this path descends

@@ -13,20 +13,20 @@ import (
 )
 
 var (
-	swMu       = tune.F("swmu", 0.1)
-	swKappa    = tune.F("swkappa", 10)
-	swW        = tune.F("sww", 0)
-	swSettle   = tune.F("swsettle", 0)
-	swReg      = tune.F("swreg", 0)
-	swMin      = tune.F("swmin", 1e-7)
-	swBack     = int(tune.F("swback", 14))
-	swFall     = tune.F("swfall", 0.2)
-	swSoc      = int(tune.F("swsoc", 2))
-	swZ        = tune.F("swz", 1)
-	swRaise    = tune.F("swraise", 0)
-	swRaiseAt  = tune.F("swraiseat", 0.02)
-	swRaises   = int(tune.F("swraises", 8))
-	swCentre   = tune.F("swcentre", 1)
+	swMu      = tune.F("swmu", 0.1)
+	swKappa   = tune.F("swkappa", 10)
+	swW       = tune.F("sww", 0)
+	swSettle  = tune.F("swsettle", 0)
+	swReg     = tune.F("swreg", 1e-10)
+	swMin     = tune.F("swmin", 1e-7)
+	swBack    = int(tune.F("swback", 14))
+	swFall    = tune.F("swfall", 0.2)
+	swSoc     = int(tune.F("swsoc", 2))
+	swZ       = tune.F("swz", 1)
+	swRaise   = tune.F("swraise", 10)
+	swRaiseAt = tune.F("swraiseat", 0.02)
+	swRaises  = int(tune.F("swraises", 4))
+
 	swH        = tune.F("swh", 1)
 	swG        = tune.F("swg", 0.01)
 	swMuMax    = tune.F("swmumax", 1e4)
@@ -80,7 +80,6 @@ func (s *Stepwise) Improve(ctx context.Context, task *Task) (Report, error) {
 	}
 	if s.blocked >= 3 && s.raises < swRaises && swRaise > 0 {
 		s.mu, s.blocked, s.raises = s.mu*swRaise, 0, s.raises+1
-		known = known && swCentre == 0
 	}
 	s.cut(task, math.Inf(1), false)
 	stepper := form.Stepper()
@@ -91,9 +90,7 @@ func (s *Stepwise) Improve(ctx context.Context, task *Task) (Report, error) {
 	if known {
 		start.Mu *= 1e-10
 	}
-	if s.program.Damping = swReg * s.mu; swReg > 0 {
-		floats.AddScaled(s.program.Target, -s.program.Damping, multipliers.Y)
-	}
+	s.program.Damping = swReg * s.mu
 	if s.program.Diagonal = nil; s.proximal > 0 {
 		s.diagonal = vec.Resize(s.diagonal, len(s.weights))
 		for j, w := range s.weights {
