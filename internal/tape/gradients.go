@@ -32,11 +32,13 @@ type source struct {
 // planner works out the patterns and the products of all derivatives.
 type planner struct {
 	*Program
-	spans      []span // of each node
+	bases      []int32 // of each node
+	spans      []span  // of each node
 	curvatures []curvature
 	kinked     []bool // variables under a piecewise operation
 	limits     limits
 	budget     int // what is left of limits.gradientTerms
+	measured   bool
 
 	sources []source
 	merged  []int32
@@ -45,32 +47,30 @@ type planner struct {
 	stamp   int32
 }
 
-func newPlanner(p *Program, l limits) *planner {
+func newPlanner(p *Program, bases []int32, l limits) *planner {
 	n := int(p.variables)
 	var locals int32
-	var curvatures, elements int
+	var elements int
 	for i := range p.nodes[:p.roots] {
 		x := &p.nodes[i]
 		x.local = locals
-		locals += x.op.locals()
+		locals += x.locals()
 		switch {
+		case x.role != standalone:
 		case x.op == sum:
 			elements += int(x.b - x.a)
-		case !x.inline:
+		default:
 			elements += 2
-		}
-		if x.op.isSmooth() {
-			curvatures++
 		}
 	}
 	p.locals = make([]float64, locals, locals+locals/16)
-	p.columns, p.inner.base = make([]int32, n, n+elements), make([]float64, n, n+elements)
+	p.columns = make([]int32, n, n+elements)
 	for j := range n {
-		p.columns[j], p.inner.base[j] = int32(j), 1
+		p.columns[j] = int32(j)
 	}
 	return &planner{
-		Program: p, limits: l, budget: int(l.gradientTerms),
-		spans: make([]span, p.roots), curvatures: make([]curvature, 0, curvatures),
+		Program: p, bases: bases, limits: l, budget: int(l.gradientTerms),
+		spans:  make([]span, p.roots),
 		kinked: make([]bool, n), place: make([]int32, n), seen: make([]int32, n),
 	}
 }
@@ -82,42 +82,75 @@ func (p *planner) span(slot int32) span {
 	return p.spans[slot-p.variables]
 }
 
+func (x *node) hasGradient() bool { return x.role == standalone && x.degree != constant }
+
 // gradients plans the first derivatives, and reports whether they fit the budget.
 func (p *planner) gradients() bool {
+	if !p.measure() {
+		return false
+	}
 	var i int32
 	for s := range p.segments {
 		for ; i < p.segments[s].node; i++ {
-			if x := &p.nodes[i]; x.inline || x.degree == constant {
-				continue
+			if p.nodes[i].hasGradient() {
+				p.planNode(i)
 			}
-			if !p.collect(i) {
-				return false
-			}
-			p.planNode(i)
 		}
 		p.segments[s].flow = int32(len(p.inner.flows))
 	}
-	if !p.collect(p.roots) {
-		return false
+	return p.planObjective() && p.planJacobian()
+}
+
+// measure finds the patterns of the nodes' gradients. They take little memory,
+// and tell how much the rest needs before any of it is spent.
+func (p *planner) measure() bool {
+	var flows, curvatures, links int
+	for i := range p.roots {
+		x := &p.nodes[i]
+		if x.op == Square {
+			p.locals[x.local+unaryByAA] = 2 * x.k
+		}
+		if x.role != absorbed {
+			c, l := p.countHessianParts(i)
+			curvatures, links = curvatures+c, links+l
+		}
+		if !x.hasGradient() {
+			continue
+		}
+		if p.collect(i); !p.afford() {
+			return false
+		}
+		from := int32(len(p.columns))
+		p.columns = append(grow(p.columns, len(p.merge())), p.merged...)
+		p.spans[i] = span{from, int32(len(p.columns))}
+		flows += p.countFlows()
 	}
-	p.planObjective()
-	return p.planJacobian()
+	p.inner = derivative{make([]float64, p.variables, len(p.columns)), make([]flow, 0, flows)}
+	for j := range p.inner.base {
+		p.inner.base[j] = 1
+	}
+	p.curvatures, p.links, p.measured = make([]curvature, 0, curvatures), make([]flow, 0, links), true
+	return true
 }
 
 func (p *planner) planNode(i int32) {
-	from := int32(len(p.columns))
-	p.columns = append(grow(p.columns, len(p.merge(from))), p.merged...)
-	p.spans[i] = span{from, int32(len(p.columns))}
-	p.route(&p.inner, len(p.merged))
+	p.collect(i)
+	s := p.spans[i]
+	p.placeFrom(s.from, p.columns[s.from:s.to])
+	p.route(&p.inner, s.size())
 }
 
 // planObjective routes into a dense vector.
-func (p *planner) planObjective() {
+func (p *planner) planObjective() bool {
+	if p.collect(p.roots); !p.afford() {
+		return false
+	}
 	for j := range p.place {
 		p.place[j] = int32(j)
 	}
 	p.gradient.flows = make([]flow, 0, p.countFlows())
 	p.route(&p.gradient, int(p.variables))
+	return true
 }
 
 func (p *planner) planJacobian() bool {
@@ -127,10 +160,11 @@ func (p *planner) planJacobian() bool {
 	p.jacobian = derivative{make([]float64, 0, entries), make([]flow, 0, flows)}
 	p.jacobianCuts = []int32{0}
 	for row := range constraints {
-		if !p.collect(p.roots + 1 + int32(row)) {
+		if p.collect(p.roots + 1 + int32(row)); !p.afford() {
 			return false
 		}
-		merged := p.merge(int32(len(p.jacobianPattern)))
+		merged := p.merge()
+		p.placeFrom(int32(len(p.jacobianPattern)), merged)
 		for _, j := range merged {
 			p.jacobianPattern = append(p.jacobianPattern, sparse.Entry{Row: row, Col: int(j)})
 		}
@@ -155,8 +189,10 @@ func (p *planner) estimateJacobian(constraints []node) (entries, flows int) {
 				continue
 			}
 			switch x := &p.nodes[slot-p.variables]; {
-			case !x.inline:
+			case x.role != inline:
 				varying += size(slot)
+			case x.shape == composite:
+				varying += size(p.bases[slot-p.variables])
 			case x.op.isBinary():
 				varying += size(x.a) + size(x.b)
 			default:
@@ -171,15 +207,19 @@ func (p *planner) estimateJacobian(constraints []node) (entries, flows int) {
 	return entries, flows
 }
 
-// collect lists the sources of the gradient of node i, notes what the Hessian
-// needs of the same operations, and reports whether the budget holds.
-func (p *planner) collect(i int32) bool {
+// collect lists the sources of the gradient of node i. Once all is measured, it
+// also notes what the Hessian needs of the same operations.
+func (p *planner) collect(i int32) {
 	p.sources = p.sources[:0]
-	if x := &p.nodes[i]; x.op == sum {
+	if x := &p.nodes[i]; x.op == sum && x.shape == multivariate {
 		p.collectSum(x, i)
 	} else {
-		p.collectOperation(x, i)
+		p.collectOperation(i, i)
 	}
+}
+
+// afford takes the sources off the budget, and reports whether it holds.
+func (p *planner) afford() bool {
 	for _, s := range p.sources {
 		if p.budget -= s.size(); p.budget < 0 {
 			return false
@@ -195,8 +235,10 @@ func (p *planner) collectSum(x *node, i int32) {
 		switch {
 		case p.fixed(slot):
 			p.sources = push(p.sources, source{p.span(slot), -1, coefs[t]})
-		case p.nodes[slot-p.variables].inline:
-			p.collectOperation(&p.nodes[slot-p.variables], i)
+		case p.nodes[slot-p.variables].role == inline:
+			p.collectOperation(slot-p.variables, i)
+		case !p.measured:
+			p.collectOperand(slot, 0, i)
 		default:
 			p.locals = push(p.locals, coefs[t])
 			p.collectOperand(slot, int32(len(p.locals)-1), i)
@@ -204,21 +246,25 @@ func (p *planner) collectSum(x *node, i int32) {
 	}
 }
 
-// collectOperation adds the operands of x, whose adjoint is that of node owner.
-func (p *planner) collectOperation(x *node, owner int32) {
-	slopes := x.op.slopes()
-	if slopes > 0 {
-		p.collectOperand(x.a, x.local+byA, owner)
+// collectOperation adds the operands of node i, whose adjoint is that of node owner.
+func (p *planner) collectOperation(i, owner int32) {
+	x := &p.nodes[i]
+	switch slopes := x.op.slopes(); {
+	case x.shape == composite:
+		p.collectOperand(p.bases[i], x.local+byA, owner)
+	case slopes > 0:
+		if p.collectOperand(x.a, x.local+byA, owner); slopes > 1 {
+			p.collectOperand(x.b, x.local+byB, owner)
+		}
 	}
-	if slopes > 1 {
-		p.collectOperand(x.b, x.local+byB, owner)
+	if p.measured {
+		p.noteCurvature(i, owner)
 	}
-	p.noteCurvature(x, owner)
 }
 
 func (p *planner) collectOperand(slot, local, owner int32) {
 	p.sources = push(p.sources, source{span: p.span(slot), local: local})
-	if p.degree(slot) > linear {
+	if p.measured && p.degree(slot) > linear {
 		p.links = push(p.links, flow{to: slot - p.variables, from: owner, local: local})
 	}
 }
@@ -232,8 +278,8 @@ func (p *planner) countFlows() (count int) {
 	return count
 }
 
-// merge returns the sorted variables of all sources, and places them from first on.
-func (p *planner) merge(first int32) []int32 {
+// merge returns the sorted variables of all sources.
+func (p *planner) merge() []int32 {
 	p.stamp++
 	merged, seen, stamp := p.merged[:0], p.seen, p.stamp
 	for _, s := range p.sources {
@@ -247,11 +293,14 @@ func (p *planner) merge(first int32) []int32 {
 	if len(p.sources) > 1 {
 		sortIndices(merged)
 	}
-	for k, j := range merged {
-		p.place[j] = first + int32(k)
-	}
 	p.merged = merged
 	return merged
+}
+
+func (p *planner) placeFrom(first int32, variables []int32) {
+	for k, j := range variables {
+		p.place[j] = first + int32(k)
+	}
 }
 
 // sortIndices is quick on the short and nearly sorted lists that models give.

@@ -43,8 +43,29 @@ type hessian struct {
 	cuts    []int32   // rows that divide the work into shares
 }
 
-// noteCurvature records the second derivatives of x that can be nonzero.
-func (p *planner) noteCurvature(x *node, owner int32) {
+// countHessianParts estimates the curvatures and the links of adjoints that node i brings.
+func (p *planner) countHessianParts(i int32) (curvatures, links int) {
+	x := &p.nodes[i]
+	if x.role == standalone && x.degree > linear {
+		links = 1
+	}
+	switch {
+	case x.shape != multivariate, x.op == Mul:
+		return 1, links
+	case x.op.isSmooth():
+		return 3, links
+	}
+	return 0, links
+}
+
+// noteCurvature records the second derivatives of node i that can be nonzero.
+func (p *planner) noteCurvature(i, owner int32) {
+	x := &p.nodes[i]
+	if x.shape == composite {
+		base := p.span(p.bases[i])
+		p.addCurvature(curvature{a: base, b: base, owner: owner, local: x.local + unaryByAA})
+		return
+	}
 	if !x.op.isSmooth() {
 		p.noteKink(x)
 		return
@@ -52,9 +73,6 @@ func (p *planner) noteCurvature(x *node, owner int32) {
 	a := p.span(x.a)
 	fixed := owner == p.roots && x.degree == quadratic && p.fixed(x.a)
 	if x.op.isUnary() {
-		if x.op == Square {
-			p.locals[x.local+unaryByAA] = 2 * x.k
-		}
 		p.addCurvature(curvature{a, a, owner, x.local + unaryByAA, false, fixed})
 		return
 	}
@@ -219,42 +237,6 @@ func (p *planner) sortRow(j int32) {
 	for col, stamp := range p.seen[:j+1] {
 		if stamp == p.stamp {
 			p.merged = append(p.merged, int32(col))
-		}
-	}
-}
-
-// assembly holds what the stripes refer to.
-type assembly struct {
-	*hessian
-	variableOf                  []int32
-	gradients, locals, adjoints []float64
-}
-
-// addRows adds the stripes of rows [from, to) to values. The dense row comes and
-// goes filled with zeros.
-func (a *assembly) addRows(values []float64, all *stripes, from, to int32, dense []float64) {
-	variableOf, gradients, locals, adjoints := a.variableOf, a.gradients, a.locals, a.adjoints
-	for j := from; j < to; j++ {
-		row := all.row(j)
-		if len(row) == 0 {
-			continue
-		}
-		for i := range row {
-			s := &row[i]
-			adjoint, element := adjoints[s.owner], gradients[s.element]
-			if adjoint == 0 || element == 0 {
-				continue // whatever the second derivative is
-			}
-			weight := adjoint * locals[s.local] * element
-			run := gradients[s.from:s.to]
-			for k, col := range variableOf[s.from:s.to] {
-				dense[col] += weight * run[k]
-			}
-		}
-		out := values[a.start[j]:a.start[j+1]]
-		for k, col := range a.columns[a.start[j]:a.start[j+1]] {
-			out[k] += dense[col]
-			dense[col] = 0
 		}
 	}
 }

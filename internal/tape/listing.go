@@ -34,6 +34,10 @@ func (p *Program) List(parameters []float64) Listing {
 // Slots returns the number of slots that can be operands.
 func (l Listing) Slots() int { return len(l.values) }
 
+// Shared returns the slot below which lie all steps that the Graph used twice.
+// Later ones have several users only if the Graph repeated them.
+func (l Listing) Shared() int { return int(l.p.variables + l.p.segments[0].node) }
+
 // Objective returns the slot of the objective, a sum. Those of the constraints follow.
 func (l Listing) Objective() int { return len(l.values) }
 

@@ -6,8 +6,8 @@ const segmentNodes = 4096
 // lowerer turns the reachable part of a Graph into nodes, with nested sums
 // flattened and shared subexpressions kept once.
 type lowerer struct {
+	emitter
 	g     *Graph
-	p     *Program
 	uses  []uint8 // of each vertex: 0, 1, or 2 for more
 	slots []int32 // of each vertex, plus one; 0 until it is lowered
 
@@ -23,9 +23,10 @@ type frame struct {
 	constant float64
 }
 
-func lower(g *Graph, objective Expr, constraints []Expr) *Program {
-	p := &Program{variables: int32(g.variables), parameters: int32(g.parameters), exponents: g.exponents}
-	l := lowerer{g: g, p: p, uses: make([]uint8, len(g.vertices)), slots: make([]int32, len(g.vertices))}
+// lower also returns the base of each node.
+func lower(g *Graph, objective Expr, constraints []Expr) (p *Program, bases []int32) {
+	p = &Program{variables: int32(g.variables), parameters: int32(g.parameters), exponents: g.exponents}
+	l := lowerer{g: g, uses: make([]uint8, len(g.vertices)), slots: make([]int32, len(g.vertices))}
 	l.use(objective.node)
 	for _, e := range constraints {
 		l.use(e.node)
@@ -34,10 +35,11 @@ func lower(g *Graph, objective Expr, constraints []Expr) *Program {
 	functions := 1 + len(constraints)
 	p.nodes = make([]node, 0, nodes+functions)
 	p.terms = makeTerms(addends + functions)
+	l.emitter = newEmitter(p, nodes)
 
 	for v, uses := range l.uses {
 		if uses > 1 && v > 0 && l.slots[v] == 0 {
-			l.walk(int32(v))
+			l.walk(int32(v), false)
 		}
 	}
 	l.endSegment()
@@ -49,7 +51,7 @@ func lower(g *Graph, objective Expr, constraints []Expr) *Program {
 	l.endSegment()
 	p.roots = int32(len(p.nodes))
 	p.nodes = append(p.nodes, roots...)
-	return p
+	return p, l.bases
 }
 
 func (l *lowerer) use(v int32) { l.uses[v] = min(l.uses[v]+1, 2) }
@@ -89,13 +91,15 @@ func (l *lowerer) function(e Expr) node {
 	constant := l.flatten(e, -1)
 	for i := range len(l.addends) {
 		if v := l.addends[i].node; l.slots[v] == 0 {
-			l.walk(v)
+			l.walk(v, true)
 			if len(l.p.nodes)-int(l.p.segments[len(l.p.segments)-1].node) >= segmentNodes {
 				l.endSegment()
 			}
 		}
 	}
-	return l.closeSum(0, constant)
+	root := l.closeSum(0, constant)
+	l.claim(&root, l.p.terms.arg[root.a:root.b])
+	return root
 }
 
 // flatten appends the terms of e to l.addends and returns its constant. It opens
@@ -131,7 +135,8 @@ func (l *lowerer) flatten(e Expr, own int32) (constant float64) {
 }
 
 // walk lowers a vertex after those of its operands that have no slot yet.
-func (l *lowerer) walk(root int32) {
+// A product that is a term of a function is cheaper inline than shared.
+func (l *lowerer) walk(root int32, isTerm bool) {
 	l.visit(root)
 	for len(l.frames) > 0 {
 		top := len(l.frames) - 1
@@ -142,12 +147,14 @@ func (l *lowerer) walk(root int32) {
 		}
 		f := l.frames[top]
 		l.frames = l.frames[:top]
-		if x := l.g.vertices[f.vertex]; x.op == sum {
-			l.p.nodes = append(l.p.nodes, l.closeSum(f.from, f.constant))
-		} else {
-			l.p.nodes = append(l.p.nodes, l.operation(x))
+		switch x := l.g.vertices[f.vertex]; {
+		case x.op == sum:
+			l.slots[f.vertex] = 1 + l.share(l.closeSum(f.from, f.constant))
+		case top == 0 && isTerm && (x.op == Mul || x.op == Square):
+			l.slots[f.vertex] = 1 + l.add(l.operation(x))
+		default:
+			l.slots[f.vertex] = 1 + l.share(l.operation(x))
 		}
-		l.slots[f.vertex] = l.p.variables + int32(len(l.p.nodes))
 	}
 }
 
@@ -179,19 +186,11 @@ func (l *lowerer) open(top int) {
 // closeSum makes a node of the addends after from, and removes them.
 func (l *lowerer) closeSum(from int32, constant float64) node {
 	p := l.p
-	n := node{op: sum, fixed: true, a: p.terms.size(), k: constant}
+	n := node{op: sum, a: p.terms.size(), k: constant}
 	for _, e := range l.addends[from:] {
 		slot := l.slots[e.node] - 1
 		p.terms.arg, p.terms.coef = append(p.terms.arg, slot), append(p.terms.coef, e.scale)
-		if slot < p.variables {
-			n.degree = max(n.degree, linear)
-			continue
-		}
-		operand := &p.nodes[slot-p.variables]
-		n.degree, n.fixed = max(n.degree, operand.degree), n.fixed && operand.fixed
-		if l.uses[e.node] == 1 && !operand.fixed {
-			operand.inline, operand.k = true, e.scale
-		}
+		n.degree = max(n.degree, p.degree(slot))
 	}
 	n.b = p.terms.size()
 	l.addends = l.addends[:from]
@@ -209,15 +208,15 @@ func (l *lowerer) operation(x vertex) node {
 		n.b = l.slots[x.b] - 1
 		db = l.p.degree(n.b)
 	}
-	switch {
-	case da == constant && db == constant:
-		n.fixed = true
-	case x.op == Mul:
-		n.degree = min(da+db, general)
-	case x.op == Square:
-		n.degree = min(2*da, general)
-	case db == constant && (x.op == Div || x.op == when || x.op == unless):
-		n.degree = da
+	if x.op == Mul && n.a == n.b { // two copies of one factor
+		n.op, n.b = Square, 0
+	}
+	switch low, high := min(da, db), max(da, db); {
+	case high == constant:
+	case x.op == Mul && low == constant, db == constant && (x.op == Div || x.op == when || x.op == unless):
+		n.degree = max(high, linear)
+	case (x.op == Mul || x.op == Square) && high <= linear:
+		n.degree = quadratic
 	default:
 		n.degree = general
 	}

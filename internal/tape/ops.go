@@ -212,6 +212,14 @@ func times(factor, value float64) float64 {
 	return factor * value
 }
 
+// chain multiplies derivatives. A zero on either side cuts off what is undefined.
+func chain(a, b float64) float64 {
+	if b == 0 {
+		return 0
+	}
+	return times(a, b)
+}
+
 func binaryValue(op Op, a, b float64) float64 {
 	switch op {
 	case Mul:

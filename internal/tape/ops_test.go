@@ -175,10 +175,23 @@ func (r *grower) candidate() formula {
 	return add(g, terms[r.IntN(2):]...)
 }
 
-// grow keeps a candidate that is moderate and steady around the point. Exact 0
-// and ±1 are left out, since they are the edges of domains.
 func (r *grower) grow() {
-	f := r.candidate()
+	// The same draws build a copy, as a writer of trees would.
+	seed := r.Uint64()
+	copies := make([]formula, 1+r.IntN(2))
+	for i := range copies {
+		twin := *r
+		twin.Rand = rand.New(rand.NewPCG(seed, 2))
+		copies[i] = twin.candidate()
+	}
+	for _, f := range copies {
+		r.keep(f)
+	}
+}
+
+// keep takes a candidate that is moderate and steady around the point. Exact 0
+// and ±1 are left out, since they are the edges of domains.
+func (r *grower) keep(f formula) {
 	value := f.at(r.v)
 	for range 4 {
 		moved := make([]float64, len(r.v))
@@ -195,7 +208,7 @@ func (r *grower) grow() {
 }
 
 func TestRandomExpressionsMatchDifferences(t *testing.T) {
-	for seed := range uint64(600) {
+	for seed := range uint64(1500) {
 		r := grower{Rand: rand.New(rand.NewPCG(seed, 1)), g: NewGraph(0, 0)}
 		r.pool = leaves(r.g, 3+r.IntN(8), r.IntN(3))
 		for range r.pool {

@@ -35,14 +35,6 @@ func (d *dual) addProduct(a, b dual) {
 	d.rate += chain(a.rate, b.value) + chain(a.value, b.rate)
 }
 
-// chain multiplies derivatives. A zero cuts off whatever is undefined beyond it.
-func chain(a, b float64) float64 {
-	if a == 0 || b == 0 {
-		return 0
-	}
-	return a * b
-}
-
 func (w *Workspace) rateOfSum(x *node) (rate float64) {
 	for t := x.a; t < x.b; t++ {
 		rate += w.p.terms.coef[t] * w.rates[w.p.terms.arg[t]]
@@ -93,16 +85,10 @@ func (w *Workspace) sweepDualAdjoints() {
 // dualSlopes returns the derivatives of node i by its two operands.
 func (w *Workspace) dualSlopes(i int32) (slopeA, slopeB dual) {
 	x := &w.p.nodes[i]
-	a, u, rateA := w.values[x.a], w.values[w.p.variables+i], w.rates[x.a]
 	var d [5]float64
-	var rateB float64
-	switch {
-	case x.op == power:
-		d[byA], d[byAA] = powerDerivatives(a, w.p.exponents[x.b], u)
-	case x.op.isUnary():
-		d[byA], d[byAA] = unaryDerivatives(x.op, a, u)
-	default:
-		binaryDerivatives(d[:], x.op, 1, a, w.values[x.b], u)
+	w.partials(&d, x, w.values[w.p.variables+i])
+	rateA, rateB := w.rates[x.a], 0.0
+	if x.op.isBinary() {
 		rateB = w.rates[x.b]
 	}
 	return dual{d[byA], chain(d[byAA], rateA) + chain(d[byAB], rateB)},

@@ -5,7 +5,8 @@ import "github.com/trilha-nlp/trilha/internal/sparse"
 // The polynomial degree of a node in the variables.
 const (
 	constant = iota
-	linear
+	affine   // linear, with numbers for coefficients
+	linear   // with parameters in the coefficients
 	quadratic
 	general
 )
@@ -15,14 +16,36 @@ const (
 type node struct {
 	op     Op
 	degree uint8
-	// inline marks an operation whose only user is a sum. It needs no gradient
-	// of its own, and adds k times its derivatives to those of the sum.
-	inline bool
-	// fixed marks a gradient that depends on neither variables nor parameters.
-	fixed bool
-	a, b  int32   // as in vertex, with slots for operands
-	local int32   // where its local derivatives start
-	k     float64 // a sum's constant; otherwise the factor on the local derivatives
+	role   role
+	shape  shape
+	a, b   int32   // as in vertex, with slots for operands
+	local  int32   // where its local derivatives start
+	k      float64 // a sum's constant; otherwise the factor on the local derivatives
+}
+
+// locals counts the local derivatives of x.
+func (x *node) locals() int32 {
+	if x.shape == composite {
+		return 2
+	}
+	return x.op.locals()
+}
+
+// fixed reports a gradient that depends on neither variables nor parameters.
+func (x *node) fixed() bool { return x.degree <= affine }
+
+// operands returns the slots that x reads, with pair as storage.
+func (p *Program) operands(x *node, pair *[2]int32) []int32 {
+	*pair = [2]int32{x.a, x.b}
+	switch {
+	case x.op == sum:
+		return p.terms.arg[x.a:x.b]
+	case x.op.isBinary():
+		return pair[:]
+	case x.op.isUnary():
+		return pair[:1]
+	}
+	return nil
 }
 
 // segment ends a run of nodes and of the flows into their gradients. The first
@@ -55,8 +78,8 @@ type Program struct {
 // Compile prepares the evaluation of an objective and constraints over all
 // variables of g. Later additions to g do not affect the Program.
 func Compile(g *Graph, objective Expr, constraints []Expr) (*Program, error) {
-	p := lower(g, objective, constraints)
-	plan := newPlanner(p, limitsFor(int64(len(g.vertices)+len(g.terms.arg)+g.declared)))
+	p, bases := lower(g, objective, constraints)
+	plan := newPlanner(p, bases, limitsFor(int64(len(g.vertices)+len(g.terms.arg)+g.declared)))
 	if !plan.gradients() {
 		return nil, ErrTooLarge
 	}
@@ -92,14 +115,12 @@ func (p *Program) LinearConstraints() []bool {
 
 func (p *Program) degree(slot int32) uint8 {
 	if slot < p.variables {
-		return linear
+		return affine
 	}
 	return p.nodes[slot-p.variables].degree
 }
 
-func (p *Program) fixed(slot int32) bool {
-	return slot < p.variables || p.nodes[slot-p.variables].fixed
-}
+func (p *Program) fixed(slot int32) bool { return p.degree(slot) <= affine }
 
 // Parameters returns the number of parameters.
 func (p *Program) Parameters() int { return int(p.parameters) }

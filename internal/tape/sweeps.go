@@ -2,6 +2,7 @@ package tape
 
 import (
 	"math"
+	"slices"
 	"sort"
 )
 
@@ -46,12 +47,15 @@ func (w *Workspace) sweepDerivatives(from, to segment) {
 	results := values[p.variables+from.node:][:len(nodes)]
 	for i := range nodes {
 		switch x := &nodes[i]; {
+		case x.shape == composite:
+			result := w.compose(x, results[i])
+			locals[x.local], locals[x.local+unaryByAA] = result.first, result.second
 		case x.op == sum:
 		case x.op == Mul:
 			locals[x.local+byA], locals[x.local+byB] = x.k*values[x.b], x.k*values[x.a]
 		case x.op == Square:
 			locals[x.local] = 2 * x.k * values[x.a]
-		case x.fixed:
+		case x.degree == constant:
 		case x.op == power:
 			first, second := powerDerivatives(values[x.a], p.exponents[x.b], results[i])
 			locals[x.local], locals[x.local+unaryByAA] = x.k*first, x.k*second
@@ -85,13 +89,26 @@ func (w *Workspace) flow(dst []float64, flows []flow) {
 func (w *Workspace) vanishes(f flow) bool {
 	nodes := w.p.nodes[:w.p.roots]
 	x := &nodes[sort.Search(len(nodes), func(i int) bool { return nodes[i].local > f.local })-1]
-	if f.local >= x.local+x.op.locals() {
+	if f.local >= x.local+x.locals() {
 		return false // the coefficient of a sum
 	}
 	if w.locals[f.local] == 0 {
-		return x.op == Mul || x.op >= Min
+		return x.shape == multivariate && (x.op == Mul || x.op >= Min)
 	}
-	return w.gradients[f.from] == 0 && x.op.isUnary() && w.p.selects(x.a)
+	return w.gradients[f.from] == 0 && x.shape != multivariate && w.p.selects(w.p.base(x))
+}
+
+// base finds the slot of which a univariate node is a function.
+func (p *Program) base(x *node) int32 {
+	var pair [2]int32
+	for {
+		operands := p.operands(x, &pair)
+		slot := operands[slices.IndexFunc(operands, func(slot int32) bool { return p.degree(slot) != constant })]
+		if slot < p.variables || p.nodes[slot-p.variables].shape == multivariate {
+			return slot
+		}
+		x = &p.nodes[slot-p.variables]
+	}
 }
 
 // selects reports that a slot holds the choice of a min, a max or an if.

@@ -21,7 +21,7 @@ var codes = [...]int{
 }
 
 // survey makes a defined variable of each step with several users, so that the
-// file is no larger than the tape. It returns the variables of the objective.
+// file is no larger than the model. It returns the variables of the objective.
 func (w *writer) survey() (objectiveVariables []int) {
 	slots := w.listing.Slots()
 	uses, inObjective := make([]uint8, slots), make([]bool, slots)
@@ -45,7 +45,7 @@ func (w *writer) survey() (objectiveVariables []int) {
 		switch {
 		case slot < w.n && inObjective[slot]:
 			objectiveVariables = append(objectiveVariables, slot)
-		case slot >= w.n && uses[slot] > 1:
+		case slot >= w.n && slot < w.listing.Shared() && uses[slot] > 1:
 			w.numbers[slot] = int32(w.n + w.defined)
 			w.defined++
 		}
