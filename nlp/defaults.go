@@ -23,7 +23,7 @@ func (s *Settings) resolve(p *Problem) (Settings, error) {
 	r.AcceptableTolerance = max(cmp.Or(r.AcceptableTolerance, 1e-6), r.Tolerance)
 	r.MaxIterations = max(0, cmp.Or(r.MaxIterations, 3000))
 	r.Threads = cmp.Or(r.Threads, runtime.GOMAXPROCS(0))
-	r.QuasiNewton = r.QuasiNewton || r.LimitedMemory || p.Hessian == nil && (p.HessianPattern == nil || len(p.HessianPattern) > 0)
+	r.QuasiNewton = r.QuasiNewton || r.LimitedMemory || !p.hasHessian() && (p.HessianPattern == nil || len(p.HessianPattern) > 0)
 	if r.WarmStart != nil && len(r.WarmStart.Duals)+len(r.WarmStart.BoundDuals) > 0 {
 		r.BoundPush = cmp.Or(r.BoundPush, warmPush)
 	}

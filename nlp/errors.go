@@ -9,6 +9,12 @@ import (
 var (
 	// ErrNotSolved comes with a Result whose Status is not a success.
 	ErrNotSolved = errors.New("not solved")
+	// ErrDerivative comes from CheckDerivatives, in a *DerivativeError.
+	ErrDerivative = errors.New("wrong derivatives")
+	// ErrNoSensitivity reports a solution that is not a differentiable function of the data.
+	ErrNoSensitivity = errors.New("the solution has no derivative")
+
+	// The rest come in an *InputError.
 
 	ErrLength           = errors.New("wrong length")
 	ErrCrossedBounds    = errors.New("lower bound above upper bound")

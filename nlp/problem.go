@@ -67,9 +67,12 @@ type Problem struct {
 	ParameterDerivatives func(grad, c, x []float64, weight float64, y []float64, k int) (float64, error)
 
 	// Fork returns a copy whose functions have a workspace of their own, so that
-	// parallel solves need not wait for each other. Optional.
+	// [Multistart] can solve in parallel. Optional; set it to nil if you replace one
+	// of the functions.
 	Fork func() *Problem
 	// Err is set by a builder, such as package model, that could not build the
 	// problem. Solve returns it.
 	Err error
+
+	adapted *adapted // by FromOptimize
 }

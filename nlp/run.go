@@ -122,8 +122,8 @@ func (r *run) Record(it *filter.Iteration) error {
 }
 
 func (r *run) callBack(it *filter.Iteration) error {
-	if r.settings.Callback == nil {
-		return nil
+	if err := r.solver.problem.adapted.status(); err != nil || r.settings.Callback == nil {
+		return err
 	}
 	form := r.solver.form
 	r.x = vec.Resize(r.x, form.UserSize())

@@ -8,6 +8,7 @@ import (
 
 	"github.com/trilha-nlp/trilha/filter"
 	"github.com/trilha-nlp/trilha/internal/original"
+	"github.com/trilha-nlp/trilha/internal/sensitivity"
 	"github.com/trilha-nlp/trilha/internal/vec"
 	"github.com/trilha-nlp/trilha/nlp/standard"
 )
@@ -39,20 +40,17 @@ type Solver struct {
 	qp   qpMethod
 
 	run run // the solve in progress, or the last one
+
+	solution   *original.Solution  // of the last solve; nil unless that succeeded
+	linearised *sensitivity.System // at solution; nil until needed
 }
 
 // NewSolver checks a problem and prepares to solve it. An error is an [*InputError].
 func NewSolver(problem *Problem) (*Solver, error) {
-	if problem == nil {
-		return nil, fieldError(ErrMissingFunction, "Problem", "the problem is nil")
+	if err := problem.check(); err != nil {
+		return nil, err
 	}
 	n, m := len(problem.Start), problem.rows()
-	if err := problem.checkValues(n, m); err != nil {
-		return nil, err
-	}
-	if err := problem.checkShape(); err != nil {
-		return nil, err
-	}
 	s := &Solver{problem: problem}
 	s.original = original.Problem{
 		Func: problem.Func, Grad: problem.Grad, Constraints: problem.Constraints, JacobianValues: problem.Jacobian,
@@ -63,7 +61,10 @@ func NewSolver(problem *Problem) (*Solver, error) {
 	if problem.HessianPattern != nil && len(problem.HessianPattern) == 0 && problem.LinearConstraints == nil {
 		vec.Fill(s.original.Linear, true)
 	}
-	if problem.Hessian != nil && problem.HessianPattern == nil {
+	if problem.Hessian == nil && problem.hasHessian() {
+		s.original.Hessian = problem.adapted.hessian
+	}
+	if problem.hasHessian() && problem.HessianPattern == nil {
 		s.original.HessianPattern = densePattern(n, n, true)
 	}
 	pattern := problem.JacobianPattern
@@ -121,6 +122,7 @@ func (s *Solver) Solve(ctx context.Context, settings *Settings) (*Result, error)
 }
 
 func (s *Solver) solve(ctx context.Context, given *Settings, began time.Time) (*Result, error) {
+	s.solution, s.linearised = nil, nil
 	if err := s.problem.checkValues(len(s.original.Lower), len(s.original.RowLower)); err != nil {
 		return nil, err
 	}
@@ -159,6 +161,9 @@ func (s *Solver) solve(ctx context.Context, given *Settings, began time.Time) (*
 	}
 	result := r.result(err)
 	r.logEnd(result)
+	if result.Status.Solved() {
+		s.solution = &r.judge.best
+	}
 	return result, s.problem.explain(result, err)
 }
 

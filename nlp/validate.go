@@ -36,35 +36,57 @@ func (p *Problem) atConstraint(i int, err *InputError) *InputError {
 	return err
 }
 
+// check checks a whole problem, which may be nil.
+func (p *Problem) check() error {
+	if p == nil {
+		return fieldError(ErrMissingFunction, "Problem", "the problem is nil")
+	}
+	if err := p.checkValues(len(p.Start), p.rows()); err != nil {
+		return err
+	}
+	return p.checkShape()
+}
+
 // checkShape checks what may not change between the solves of one Solver.
 func (p *Problem) checkShape() error {
 	n, m := len(p.Start), p.rows()
 	switch {
 	case m > 0 && p.Constraints == nil:
 		return fieldError(ErrMissingFunction, "Constraints", "there are bounds for %d constraints", m)
-	case p.Constraints != nil && p.ConstraintLower == nil && p.ConstraintUpper == nil && len(p.JacobianPattern) > 0:
+	case p.Constraints != nil && m == 0 && (p.JacobianPattern == nil || len(p.JacobianPattern) > 0):
 		return fieldError(ErrLength, "ConstraintLower", "Constraints is set, but no constraint has bounds")
 	case p.Func == nil && p.Grad != nil:
 		return fieldError(ErrMissingFunction, "Func", "Grad is set")
 	case p.JacobianPattern == nil && m*n > maxDenseEntries:
 		return fieldError(ErrLength, "JacobianPattern", "a dense %d×%d Jacobian is too large: give its pattern", m, n)
-	case p.Hessian != nil && p.HessianPattern == nil && n*n/2 > maxDenseEntries:
+	case p.hasHessian() && p.HessianPattern == nil && n*n/2 > maxDenseEntries:
 		return fieldError(ErrLength, "HessianPattern", "a dense %d×%d Hessian is too large: give its pattern", n, n)
 	}
-	if err := checkPattern("JacobianPattern", p.JacobianPattern, m, n); err != nil {
+	if err := p.checkPattern("JacobianPattern", p.JacobianPattern, m, p.atConstraint); err != nil {
 		return err
 	}
-	return checkPattern("HessianPattern", p.HessianPattern, n, n)
+	return p.checkPattern("HessianPattern", p.HessianPattern, n, p.atVariable)
 }
 
-func checkPattern(field string, pattern []Entry, rows, cols int) error {
+// checkPattern names the row or the column of a bad entry, if one of them exists.
+func (p *Problem) checkPattern(field string, pattern []Entry, rows int, atRow func(int, *InputError) *InputError) error {
+	cols := len(p.Start)
 	if len(pattern) > math.MaxInt32/4 {
 		return fieldError(ErrLength, field, "%d entries are more than the solver can index", len(pattern))
 	}
 	for k, e := range pattern {
-		if e.Row < 0 || e.Row >= rows || e.Col < 0 || e.Col >= cols {
-			return fieldError(ErrPattern, field, "entry %d is (%d, %d), and the matrix is %d×%d", k, e.Row, e.Col, rows, cols)
+		hasRow, hasCol := e.Row >= 0 && e.Row < rows, e.Col >= 0 && e.Col < cols
+		if hasRow && hasCol {
+			continue
 		}
+		err := fieldError(ErrPattern, field, "entry %d is (%d, %d), and the matrix is %d×%d", k, e.Row, e.Col, rows, cols)
+		switch {
+		case hasRow:
+			return atRow(e.Row, err)
+		case hasCol:
+			return p.atVariable(e.Col, err)
+		}
+		return err
 	}
 	return nil
 }

@@ -1,0 +1,124 @@
+package nlp
+
+import (
+	"github.com/trilha-nlp/trilha/internal/original"
+	"github.com/trilha-nlp/trilha/internal/sparse"
+	"gonum.org/v1/gonum/floats"
+)
+
+// lagrangianGradient writes weight·∇f + Jᵀy and c at x.
+func lagrangianGradient(p *original.Problem, gradient, c, x []float64, weight float64, y []float64) (f float64, err error) {
+	if f, err = p.Evaluate(c, x); err == nil {
+		err = p.Differentiate(x)
+	}
+	floats.ScaleTo(gradient, weight, p.Gradient)
+	p.Jacobian.AddMulTrans(gradient, 1, y)
+	return f, err
+}
+
+// hessianCheck compares the Hessian of one weighted sum of the functions.
+type hessianCheck struct {
+	*checker
+	differences *column
+	weight      float64
+	y           []float64
+	factors     []float64 // y, where it is not zero
+}
+
+// checkSecond takes the objective alone, then a random sum of all constraints.
+// No factor is 1, so that a forgotten one shows.
+func (c *checker) checkSecond() error {
+	if c.problem.HessianPattern == nil {
+		return nil
+	}
+	m := len(c.c)
+	h := &hessianCheck{checker: c, y: make([]float64, m), factors: make([]float64, m)}
+	for i := range h.factors {
+		h.factors[i] = 1.2 + c.random.Float64()
+	}
+	h.differences = c.newColumn(len(c.x), func(gradient, x []float64) error {
+		_, err := lagrangianGradient(c.problem, gradient, c.c, x, h.weight, h.y)
+		return err
+	})
+	if err := h.checkSum(0.75, 0); err != nil || m == 0 {
+		return err
+	}
+	return h.checkSum(0, m)
+}
+
+// choose sums weight·f and the constraints from first to before last, and returns
+// the given Hessian of that sum, with both triangles.
+func (h *hessianCheck) choose(weight float64, first, last int) (*sparse.Matrix, error) {
+	p := h.problem
+	h.weight = weight
+	clear(h.y)
+	copy(h.y[first:last], h.factors[first:last])
+	values := make([]float64, len(p.HessianPattern))
+	err := h.linearize(h.x)
+	if err == nil && p.Hessian != nil && len(values) > 0 {
+		err = p.SecondDerivatives(values, h.x, weight, h.y)
+	}
+	return byColumns(len(h.x), len(h.x), p.HessianPattern, values, true), err
+}
+
+// compare judges entry (i, j) against the column at hand, which is j's.
+func (h *hessianCheck) compare(hessian *sparse.Matrix, i, j int) (found Mismatch, wrong bool) {
+	given, listed := lookUp(hessian, j, i)
+	found = Mismatch{Field: fieldFor("Hessian", listed), Constraint: -1, Variable: i, Second: j, Given: given, Estimate: h.differences.Values[i]}
+	return found, (!listed || h.problem.Hessian != nil) && h.differences.disagrees(i, given, h.floor)
+}
+
+func (h *hessianCheck) checkSum(weight float64, rows int) error {
+	hessian, err := h.choose(weight, 0, rows)
+	if err != nil {
+		return err
+	}
+	var found []Mismatch
+	for j := range h.x {
+		moved, err := h.differences.differentiate(j)
+		if err != nil {
+			return err
+		}
+		for i := j; i < len(h.x) && moved; i++ {
+			if mismatch, wrong := h.compare(hessian, i, j); wrong && len(found) < maxMismatches {
+				found = append(found, mismatch)
+			} else if wrong {
+				h.count++
+			}
+		}
+	}
+	for _, mismatch := range found {
+		factor := weight
+		if rows > 0 {
+			if mismatch, err = h.blame(mismatch); err != nil {
+				return err
+			}
+			factor = h.factors[mismatch.Constraint]
+		}
+		mismatch.Given, mismatch.Estimate = mismatch.Given/factor, mismatch.Estimate/factor
+		h.report(mismatch)
+	}
+	return nil
+}
+
+// blame finds by bisection a constraint that has a share in a mismatch of the sum.
+func (h *hessianCheck) blame(sum Mismatch) (Mismatch, error) {
+	first, last := 0, len(h.y)
+	for {
+		middle := (first + last + 1) / 2
+		hessian, err := h.choose(0, first, middle)
+		if err == nil {
+			_, err = h.differences.differentiate(sum.Second)
+		}
+		found, wrong := h.compare(hessian, sum.Variable, sum.Second)
+		switch {
+		case err != nil || last-first == 1:
+			found.Constraint = first
+			return found, err
+		case wrong:
+			last = middle
+		default:
+			first = middle
+		}
+	}
+}

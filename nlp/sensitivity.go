@@ -1,0 +1,156 @@
+package nlp
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/trilha-nlp/trilha/internal/sensitivity"
+	"github.com/trilha-nlp/trilha/internal/vec"
+	"gonum.org/v1/gonum/floats"
+)
+
+// Change is a direction in which a problem's data move: the rate of each
+// parameter and of each bound. A nil slice means rates of zero. The two bounds of
+// an equality or a fixed variable need the same rate.
+type Change struct {
+	Parameters                       []float64
+	Lower, Upper                     []float64
+	ConstraintLower, ConstraintUpper []float64
+}
+
+// Sensitivity is the derivative of a Result along a Change: after a small move t,
+// the solution is about Result.X + t·X, and so on.
+type Sensitivity struct {
+	X                              []float64
+	Objective                      float64
+	Constraints, Duals, BoundDuals []float64
+	// Degenerate reports a bound or an inequality that is reached but has no
+	// multiplier. The derivative may then hold on one side only.
+	Degenerate bool
+	// Factorizations counts those that the call made: none if the solve's last one served.
+	Factorizations int
+}
+
+// Sensitivity differentiates the solution of the latest Solve, which must have
+// succeeded, with the active constraints held. Call it before changing the problem.
+//
+// It reuses the solve's last factorisation. Where that is too far from the exact
+// system, as after BETRA or a quasi-Newton solve, the first call factorises once.
+// A problem without a Hessian has it taken by finite differences.
+//
+// The error matches [ErrNotSolved] if there is no solution to differentiate, and
+// [ErrNoSensitivity] if the solution has no derivative.
+func (s *Solver) Sensitivity(ctx context.Context, change Change) (*Sensitivity, error) {
+	if s.solution == nil {
+		return nil, fmt.Errorf("nlp: %w: a sensitivity needs a successful Solve first", ErrNotSolved)
+	}
+	if err := s.checkChange(&change); err != nil {
+		return nil, err
+	}
+	s.differences.begin(ctx, true)
+	result, err := s.differentiate(ctx, &change)
+	if err = cancelledOr(ctx, err); err != nil {
+		return nil, fmt.Errorf("nlp: sensitivity: %w", err)
+	}
+	return result, nil
+}
+
+func (s *Solver) checkChange(change *Change) error {
+	p, o := s.problem, &s.original
+	if k := len(change.Parameters); k != 0 && k != len(p.Parameters) {
+		return fieldError(ErrLength, "Change.Parameters", "%d elements, want %d", k, len(p.Parameters))
+	}
+	if k := vec.FirstNotFinite(change.Parameters); k >= 0 {
+		return fieldError(ErrNotFinite, "Change.Parameters", "element %d is %v", k, change.Parameters[k])
+	}
+	for _, v := range [...]struct {
+		prefix       string
+		rates        [2][]float64
+		lower, upper []float64
+		place        func(int, *InputError) *InputError
+	}{
+		{"Change.", [2][]float64{change.Lower, change.Upper}, o.Lower, o.Upper, p.atVariable},
+		{"Change.Constraint", [2][]float64{change.ConstraintLower, change.ConstraintUpper}, o.RowLower, o.RowUpper, p.atConstraint},
+	} {
+		for side, rates := range v.rates {
+			field := v.prefix + [...]string{"Lower", "Upper"}[side]
+			if len(rates) != 0 && len(rates) != len(v.lower) {
+				return fieldError(ErrLength, field, "%d elements, want %d", len(rates), len(v.lower))
+			}
+			if k := vec.FirstNotFinite(rates); k >= 0 {
+				return v.place(k, fieldError(ErrNotFinite, field, "%v", rates[k]))
+			}
+		}
+		for k := range v.lower {
+			if a, b := rateAt(v.rates[0], k), rateAt(v.rates[1], k); v.lower[k] == v.upper[k] && a != b {
+				return v.place(k, fieldError(ErrCrossedBounds, v.prefix+"Lower", "equal bounds move at the rates %v and %v", a, b))
+			}
+		}
+	}
+	return nil
+}
+
+func rateAt(rates []float64, k int) float64 {
+	if len(rates) == 0 {
+		return 0
+	}
+	return rates[k]
+}
+
+func (s *Solver) differentiate(ctx context.Context, change *Change) (*Sensitivity, error) {
+	o, at := &s.original, s.solution
+	y := floats.ScaleTo(make([]float64, len(at.Duals)), -o.Sense, at.Duals)
+	if err := s.revisit(); err != nil {
+		return nil, err
+	}
+	if s.linearised == nil {
+		hessian, err := s.hessianAt(ctx, at.X, y)
+		if err == nil {
+			err = s.revisit()
+		}
+		if err != nil {
+			return nil, err
+		}
+		s.linearised = sensitivity.New(o, at, hessian, s.run.settings.Tolerance, s.form.Respond)
+	}
+	gradient := slices.Clone(o.Gradient)
+	rates := sensitivity.Rates{Lower: change.Lower, Upper: change.Upper, RowLower: change.ConstraintLower, RowUpper: change.ConstraintUpper}
+	direct, err := s.parameterRates(ctx, &rates, change.Parameters, at.X, y)
+	if err != nil {
+		return nil, err
+	}
+	before := s.sensitivityWork()
+	response, err := s.linearised.Solve(ctx, &rates)
+	if err != nil {
+		return nil, fmt.Errorf("%w: %w", ErrNoSensitivity, err)
+	}
+	floats.Scale(-o.Sense, response.Y)
+	floats.Scale(o.Sense, response.Gradient)
+	return &Sensitivity{
+		X: response.X, Objective: direct + floats.Dot(gradient, response.X),
+		Constraints: response.Constraints, Duals: response.Y, BoundDuals: response.Gradient,
+		Degenerate: s.linearised.Degenerate(), Factorizations: s.sensitivityWork() - before,
+	}, nil
+}
+
+func (s *Solver) sensitivityWork() int {
+	_, factorizations := s.form.Work()
+	return factorizations + s.linearised.Factorizations()
+}
+
+// revisit takes the first derivatives at the solution, and checks that the
+// functions still have the values that they had there.
+func (s *Solver) revisit() error {
+	at, c := s.solution, make([]float64, len(s.solution.C))
+	f, err := s.original.Evaluate(c, at.X)
+	if err != nil {
+		return err
+	}
+	same := func(a, b float64) bool { return math.Abs(a-b) <= 1e-8*max(1, math.Abs(a)) }
+	if !same(f, at.Objective) || !slices.EqualFunc(c, at.C, same) {
+		return fmt.Errorf("%w: the functions have changed since the last Solve", ErrNotSolved)
+	}
+	return s.original.Differentiate(at.X)
+}

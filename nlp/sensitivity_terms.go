@@ -1,0 +1,112 @@
+package nlp
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/trilha-nlp/trilha/internal/findiff"
+	"github.com/trilha-nlp/trilha/internal/sensitivity"
+	"github.com/trilha-nlp/trilha/internal/sparse"
+	"github.com/trilha-nlp/trilha/internal/vec"
+	"gonum.org/v1/gonum/floats"
+)
+
+// hessianAt returns the lower triangle of the Lagrangian's Hessian.
+func (s *Solver) hessianAt(ctx context.Context, x, y []float64) (*sparse.Matrix, error) {
+	o, n := &s.original, len(x)
+	pattern := o.HessianPattern
+	if pattern == nil {
+		if n*n > maxDenseEntries {
+			return nil, fieldError(ErrLength, "HessianPattern", "a dense %d×%d Hessian is too large: give its pattern", n, n)
+		}
+		pattern = densePattern(n, n, true)
+	}
+	entries := make([]Entry, len(pattern))
+	for k, e := range pattern {
+		entries[k] = Entry{Row: max(e.Row, e.Col), Col: min(e.Row, e.Col)}
+	}
+	hessian, slots := sparse.Compress(n, n, entries)
+	if len(entries) == 0 {
+		return hessian, nil
+	}
+	if o.Hessian == nil {
+		return hessian, s.differenceHessian(ctx, hessian, x, y)
+	}
+	values := make([]float64, len(entries))
+	err := o.SecondDerivatives(values, x, o.Sense, y)
+	for k, slot := range slots {
+		hessian.Values[slot] += values[k]
+	}
+	return hessian, err
+}
+
+// differenceHessian fills a lower triangle from differences of the gradient.
+func (s *Solver) differenceHessian(ctx context.Context, hessian *sparse.Matrix, x, y []float64) error {
+	o, n, lower := &s.original, len(x), hessian.Entries()
+	pattern := hessian.Entries()
+	for _, e := range lower {
+		if e.Row != e.Col {
+			pattern = append(pattern, Entry{Row: e.Col, Col: e.Row})
+		}
+	}
+	c := make([]float64, len(y))
+	differ := findiff.New(func(gradient, x []float64) error {
+		_, err := lagrangianGradient(o, gradient, c, x, o.Sense, y)
+		return err
+	}, n, n, pattern)
+	err := differ.Differentiate(ctx, x, &findiff.Domain{Lower: o.Lower, Upper: o.Upper, Scales: o.VariableScales}, true)
+	copy(hessian.Values, differ.Values)
+	mirror := len(lower)
+	for k, e := range lower {
+		if e.Row == e.Col {
+			continue
+		}
+		// A fixed variable cannot be moved, but the other one of the pair can.
+		if o.Lower[e.Col] == o.Upper[e.Col] {
+			hessian.Values[k] = differ.Values[mirror]
+		}
+		mirror++
+	}
+	return err
+}
+
+// parameterRates sets the rates of ∇L and c at constant x and y, and returns that of f.
+func (s *Solver) parameterRates(ctx context.Context, rates *sensitivity.Rates, direction, x, y []float64) (float64, error) {
+	n, m := len(x), len(y)
+	sum, one := make([]float64, n+m+1), make([]float64, n+m+1)
+	for k, rate := range direction {
+		if rate == 0 {
+			continue
+		}
+		if err := s.differentiateBy(ctx, k, one, x, y); err != nil {
+			return 0, fmt.Errorf("parameter %d: %w", k, err)
+		}
+		if vec.FirstNotFinite(one) >= 0 {
+			return 0, fmt.Errorf("%w: the derivative by parameter %d is NaN or infinite", ErrNoSensitivity, k)
+		}
+		floats.AddScaled(sum, rate, one)
+	}
+	rates.Gradient, rates.Constraints = sum[:n], sum[n:n+m]
+	return sum[n+m], nil
+}
+
+// differentiateBy writes the derivatives of ∇L, c and f by parameter k, in that order.
+func (s *Solver) differentiateBy(ctx context.Context, k int, dst, x, y []float64) (err error) {
+	p, o, n, m := s.problem, &s.original, len(x), len(y)
+	if p.ParameterDerivatives != nil {
+		clear(dst)
+		dst[n+m], err = p.ParameterDerivatives(dst[:n], dst[n:n+m], x, o.Sense, y, k)
+		return err
+	}
+	value := p.Parameters[k]
+	defer func() { p.Parameters[k] = value }()
+	differ := findiff.New(func(values, t []float64) (err error) {
+		p.Parameters[k] = t[0]
+		values[n+m], err = lagrangianGradient(o, values[:n], values[n:n+m], x, o.Sense, y)
+		return err
+	}, len(dst), 1, densePattern(len(dst), 1, false))
+	err = differ.Differentiate(ctx, []float64{value}, &findiff.Domain{Lower: []float64{math.Inf(-1)}, Upper: []float64{math.Inf(1)}}, true)
+	copy(dst, differ.Values)
+	return err
+}
