@@ -2,6 +2,7 @@ package filter
 
 import (
 	"math"
+	"slices"
 
 	"github.com/trilha-nlp/trilha/internal/tune"
 	"github.com/trilha-nlp/trilha/internal/vec"
@@ -39,6 +40,7 @@ type acceptance struct {
 
 func (a *acceptance) reset(first *standard.Point, task *tangent.Task, config *Config) {
 	a.filter.Clear()
+	a.filter.pairs = slices.Grow(a.filter.pairs, 256) // so that iterations need not allocate
 	a.merit, a.ceiling, a.lowest = config.Merit, max(firstCap, 1.25*first.H), 0.9
 	a.task, a.margin, a.barrier = task, margin, 0
 	if config.Stepwise {

@@ -190,6 +190,7 @@ func (l *Loop) start(form *standard.Form, first *standard.Point, config Config) 
 	_, l.unspent = form.Work()
 	l.x.CopyFrom(first)
 	l.trial.Fit(form)
+	l.refuge.Fit(form)
 	l.accept.reset(first, &l.optimize, &config)
 	l.watch = watchdog{}
 	l.newton.Reset()

@@ -2,13 +2,11 @@ package ipm
 
 import (
 	"github.com/trilha-nlp/trilha/internal/kkt"
-	"github.com/trilha-nlp/trilha/internal/vec"
+	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/lapack"
 	"gonum.org/v1/gonum/lapack/lapack64"
-
-	"gonum.org/v1/gonum/blas"
 )
 
 // woodbury adds a low-rank term V S Vᵀ to a factorised K without refactorising:
@@ -22,24 +20,41 @@ type woodbury struct {
 	work, inner []float64
 }
 
+// maxReserved bounds the rank for which memory is set aside before it is needed.
+const maxReserved = 64
+
+// reserve makes room for the given rank, so that a term that grows to it by a few
+// columns in each iteration allocates once.
+func (w *woodbury) reserve(rank, n, m int) {
+	if rank <= cap(w.columns) {
+		return
+	}
+	w.columns, w.solved = make([][]float64, rank), make([][]float64, rank)
+	for k := range rank {
+		w.columns[k], w.solved[k] = make([]float64, n), make([]float64, n+m)
+	}
+	w.columns = w.columns[:0]
+	w.vectors, w.values = make([]float64, rank*rank), make([]float64, rank)
+	w.work, w.inner = make([]float64, 4*rank), make([]float64, rank)
+}
+
 // prepare reports whether the sum keeps the inertia of K, which it does when C
 // has the inertia of S.
 func (w *woodbury) prepare(system *kkt.System, p *Program) bool {
 	w.columns = w.columns[:0]
-	if p.LowRank == nil || len(p.LowRank.Columns) == 0 {
+	if p.LowRank == nil {
 		return true
 	}
-	rank, n, m := len(p.LowRank.Columns), len(p.Gradient), 0
-	if p.Jacobian != nil {
-		m = p.Jacobian.Rows
+	rank, n := len(p.LowRank.Columns), len(p.Gradient)
+	w.reserve(max(rank, min(cap(p.LowRank.Columns), maxReserved)), n, p.rows())
+	if rank == 0 {
+		return true
 	}
-	w.columns, w.solved = vec.Resize(w.columns, rank), vec.Resize(w.solved, rank)
-	w.vectors, w.values = vec.Resize(w.vectors, rank*rank), vec.Resize(w.values, rank)
-	w.work, w.inner = vec.Resize(w.work, 4*rank), vec.Resize(w.inner, rank)
+	w.columns, w.solved = w.columns[:rank], w.solved[:rank]
+	w.vectors, w.values, w.work, w.inner = w.vectors[:rank*rank], w.values[:rank], w.work[:4*rank], w.inner[:rank]
 	balance := 0.0
 	for k, column := range p.LowRank.Columns {
-		w.columns[k] = append(w.columns[k][:0], column...)
-		w.solved[k] = vec.Resize(w.solved[k], n+m)
+		copy(w.columns[k], column)
 		x, y := w.solved[k][:n], w.solved[k][n:]
 		clear(y)
 		system.Solve(x, y, column, y, solveTolerance)

@@ -19,6 +19,7 @@ type qpMethod struct {
 	path    ipm.Path
 	point   standard.Point
 	record  filter.Iteration
+	zero    []float64 // the multipliers at the start
 }
 
 func solveQP(ctx context.Context, r *run) error {
@@ -41,7 +42,8 @@ func (q *qpMethod) solve(ctx context.Context, r *run) (convex bool, err error) {
 	form, first := r.solver.form, &r.solver.first
 	q.build(form, first)
 	q.point.CopyFrom(first)
-	y := make([]float64, len(first.C))
+	q.zero = vec.Resize(q.zero, len(first.C))
+	y := q.zero
 	form.Curvature(first, 1, y)
 	kktError, _ := r.Assess(first, y)
 	if err := q.report(r, "start", kktError, 0); err != nil {

@@ -68,12 +68,20 @@ func (r *run) unsuitable(why string) error {
 	return fieldError(ErrUnsuitableMethod, "Method", "%s %s; use %s", r.settings.Method, why, better)
 }
 
-func hasConstraints(r *run) string {
+// firstConstraint returns the first row that has a bound, or -1.
+func (r *run) firstConstraint() int {
 	o := &r.solver.original
 	for i := range o.RowLower {
 		if vec.Finite(o.RowLower[i]) || vec.Finite(o.RowUpper[i]) {
-			return "takes no constraints, and " + r.solver.problem.constraintName(i) + " is one"
+			return i
 		}
+	}
+	return -1
+}
+
+func hasConstraints(r *run) string {
+	if i := r.firstConstraint(); i >= 0 {
+		return "takes no constraints, and " + r.solver.problem.constraintName(i) + " is one"
 	}
 	return ""
 }
@@ -95,9 +103,9 @@ func solveAuto(ctx context.Context, r *run) error {
 	var err error
 	switch {
 	case r.settings.Restoration != nil || r.settings.Tangent != nil:
-	case hasConstraints(r) == "" && !r.settings.QuasiNewton:
+	case r.firstConstraint() < 0 && !r.settings.QuasiNewton:
 		err = solveBETRA(ctx, r)
-	case notQuadratic(r) == "" && r.settings.WarmStart == nil:
+	case !slices.Contains(r.solver.original.Linear, false) && notQuadratic(r) == "" && r.settings.WarmStart == nil:
 		_, err = r.solver.qp.solve(ctx, r)
 	}
 	if err != nil || r.judge.decided() {

@@ -55,6 +55,7 @@ type Result struct {
 	SecondOrder bool
 	// FiniteDifferences reports that first derivatives were approximated. At a
 	// success Residuals.Stationarity then includes an estimate of their error.
+	// No difference leaves the bounds, so BoundDuals says nothing of a fixed variable.
 	FiniteDifferences bool
 	// Violated lists the constraints that do not hold at X, worst first.
 	Violated []Violation

@@ -3,9 +3,11 @@ package nlp
 import (
 	"errors"
 	"fmt"
+	"math"
 	"time"
 
 	"github.com/trilha-nlp/trilha/filter"
+	"github.com/trilha-nlp/trilha/internal/original"
 	"github.com/trilha-nlp/trilha/internal/vec"
 	"github.com/trilha-nlp/trilha/nlp/standard"
 )
@@ -30,6 +32,11 @@ type run struct {
 	// and formBase that one's count when the attempt began.
 	factorizations, formBase int
 	times                    Times
+
+	// The options and the configuration of the attempt in progress live here, where
+	// a strategy can adjust them without moving them to the heap.
+	formOptions standard.Options
+	config      filter.Config
 
 	iteration   Iteration
 	x, restored []float64 // for the callback
@@ -81,6 +88,31 @@ func (r *run) attempt(method Method, reason string, start []float64, options sta
 		return s.problem.undefinedAtStart(err)
 	}
 	return err
+}
+
+// hasPoint makes sure that the judge has a point to return, and reports whether it
+// does. A solve that is cancelled in its first derivatives has only the start.
+func (r *run) hasPoint() bool {
+	if r.judge.rank != rankNone {
+		return true
+	}
+	o, s := &r.solver.original, &r.judge.current
+	s.Resize(len(o.Lower), len(o.RowLower))
+	for j, x := range r.start() {
+		s.X[j] = vec.Clamp(x, o.Lower[j], o.Upper[j])
+	}
+	var err error
+	if s.Objective, err = o.Evaluate(s.C, s.X); err != nil {
+		return false
+	}
+	clear(s.Duals)
+	clear(s.BoundDuals)
+	s.Infeasibility, s.Stationarity, s.Complementarity, s.Slope = 0, math.Inf(1), 0, 0
+	for i, c := range s.C {
+		s.Infeasibility = max(s.Infeasibility, original.RelativeViolation(c, o.RowLower[i], o.RowUpper[i]))
+	}
+	r.judge.consider(r.method)
+	return true
 }
 
 func (r *run) counts() Counts {

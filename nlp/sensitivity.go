@@ -126,6 +126,13 @@ func (s *Solver) differentiate(ctx context.Context, change *Change) (*Sensitivit
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrNoSensitivity, err)
 	}
+	if s.differences != nil || o.Hessian == nil {
+		for j, rate := range response.X {
+			if rate != 0 && o.Lower[j] == o.Upper[j] {
+				return nil, s.problem.atVariable(j, fieldError(ErrMissingFunction, "Change.Lower", "differences cannot leave equal bounds, so moving them takes exact derivatives"))
+			}
+		}
+	}
 	floats.Scale(-o.Sense, response.Y)
 	floats.Scale(o.Sense, response.Gradient)
 	return &Sensitivity{

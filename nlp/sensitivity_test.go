@@ -84,6 +84,12 @@ func TestSensitivityAgreesWithSolvingAgain(t *testing.T) {
 				solvedBy(t, solver, nil)
 				for call := range 2 {
 					s, err := solver.Sensitivity(t.Context(), change)
+					if name == "fixed variable" && order < 2 {
+						if !errors.Is(err, nlp.ErrMissingFunction) {
+							t.Errorf("differences moved a fixed variable: %v", err)
+						}
+						return
+					}
 					if err != nil {
 						t.Fatal(err)
 					}

@@ -148,16 +148,11 @@ func (s *Solver) solve(ctx context.Context, given *Settings, began time.Time) (*
 	}
 	r.logStart()
 	err = r.solveWithCare(ctx, method)
-	var input *InputError
-	if errors.As(err, &input) && !errors.Is(err, errCallback) {
+	if ctx.Err() != nil && (errors.Is(err, ctx.Err()) || err == nil && !r.judge.decided()) && r.hasPoint() {
+		err = interruption(ctx)
+	} else if input, ok := errors.AsType[*InputError](err); ok && !errors.Is(err, errCallback) {
 		r.logRefusal(input)
 		return nil, input
-	}
-	if ctx.Err() != nil && errors.Is(err, ctx.Err()) {
-		err = context.Cause(ctx)
-		if !errors.Is(err, ctx.Err()) && !errors.As(err, new(*original.Failure)) {
-			err = fmt.Errorf("%w: %w", ctx.Err(), err)
-		}
 	}
 	result := r.result(err)
 	r.logEnd(result)
@@ -165,6 +160,16 @@ func (s *Solver) solve(ctx context.Context, given *Settings, began time.Time) (*
 		s.solution = &r.judge.best
 	}
 	return result, s.problem.explain(result, err)
+}
+
+// interruption returns what ended a context: a failed evaluation under
+// HaltOnError, or else its error with its cause.
+func interruption(ctx context.Context) error {
+	cause := context.Cause(ctx)
+	if errors.Is(cause, ctx.Err()) || errors.As(cause, new(*original.Failure)) {
+		return cause
+	}
+	return fmt.Errorf("%w: %w", ctx.Err(), cause)
 }
 
 // explain returns the error that comes with a result.

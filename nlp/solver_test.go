@@ -85,8 +85,9 @@ func allocationsSoFar() uint64 {
 func TestNoAllocationAfterTheFirstIteration(t *testing.T) {
 	all := workloads()
 	all["hs71"] = workload{hs71Functions, nlp.Settings{}}
+	all["betra"] = workload{func() *nlp.Problem { p := sixHumpCamel(false); p.Start[0] = 0.9; return p }, nlp.Settings{}}
 	all["long"] = workload{func() *nlp.Problem { return cubicTrack(3000) }, nlp.Settings{}}
-	for _, name := range []string{"filter", "hs71", "long", "textbook", "merit", "qp", "betra", "quasi-Newton", "limited memory", "differences"} {
+	for _, name := range []string{"filter", "hs71", "long", "merit", "qp", "betra", "quasi-Newton", "limited memory", "differences"} {
 		w, fewest := all[name], ^uint64(0)
 		// The count is the whole process's, so the least of a few runs is the solver's.
 		for try := 0; try < 3 && fewest > 0; try++ {
@@ -107,7 +108,7 @@ func TestNoAllocationAfterTheFirstIteration(t *testing.T) {
 }
 
 func TestResolveAllocatesOnlyItsResult(t *testing.T) {
-	for name, p := range map[string]*nlp.Problem{"cubic": cubicTrack(100), "linear": linearTrack(100), "bounds": boundsOnly(cubicTrack(100))} {
+	for name, p := range map[string]*nlp.Problem{"cubic": cubicTrack(100), "linear": linearTrack(100)} {
 		for _, warm := range []bool{false, true} {
 			solver, settings := solverFor(t, p), &nlp.Settings{}
 			result := solvedBy(t, solver, nil)

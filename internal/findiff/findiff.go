@@ -100,6 +100,9 @@ func (d *Differ) Groups() int { return len(d.groups) }
 //
 // An error is the context's, or the function's where no step avoids it.
 func (d *Differ) Differentiate(ctx context.Context, x []float64, domain *Domain, careful bool) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
 	copy(d.x, x)
 	d.Evaluations++
 	if err := d.f(d.base, d.x); err != nil {

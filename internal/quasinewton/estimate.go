@@ -28,6 +28,7 @@ type Estimate interface {
 	// it may overwrite.
 	Update(step, change []float64)
 	// Matrix writes the first part, and returns the second as Σ signs[k]·vₖvₖᵀ.
+	// The capacity of columns is the largest rank that it will reach.
 	Matrix(values []float64) (columns [][]float64, signs []float64)
 }
 

@@ -26,6 +26,10 @@ type pair struct{ step, gain, loss []float64 }
 
 func newLimited(n, memory int) *limited {
 	l := &limited{memory: memory, diagonal: make([]float64, n), image: make([]float64, n)}
+	l.columns, l.signs = make([][]float64, 0, 2*memory), make([]float64, 0, 2*memory)
+	for range memory {
+		l.pairs = append(l.pairs, pair{make([]float64, n), make([]float64, n), make([]float64, n)})
+	}
 	l.Reset()
 	return l
 }
@@ -83,20 +87,14 @@ func (l *limited) updateDiagonal(step, change []float64, measured float64) {
 
 // makeRoom returns the place of a new pair: the oldest one's, if the memory is full.
 func (l *limited) makeRoom() *pair {
-	count, n := len(l.pairs), len(l.diagonal)
-	switch {
-	case count == l.memory:
+	if count := len(l.pairs); count < l.memory {
+		l.pairs = l.pairs[:count+1]
+	} else {
 		oldest := l.pairs[0]
 		copy(l.pairs, l.pairs[1:])
 		l.pairs[count-1] = oldest
-	case count < cap(l.pairs):
-		l.pairs = l.pairs[:count+1]
-	default:
-		l.pairs = append(l.pairs, pair{})
 	}
-	p := &l.pairs[len(l.pairs)-1]
-	p.step, p.gain, p.loss = vec.Resize(p.step, n), vec.Resize(p.gain, n), vec.Resize(p.loss, n)
-	return p
+	return &l.pairs[len(l.pairs)-1]
 }
 
 // unroll applies the pairs in turn to the diagonal. It passes over one whose

@@ -1,6 +1,8 @@
 package standard
 
 import (
+	"context"
+	"errors"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -116,7 +118,7 @@ func (f *Form) evaluateStart() (err error) {
 func (f *Form) findStart(start []float64) error {
 	f.placeStart(start)
 	first := f.evaluateStart()
-	if first == nil || f.options.Exacting {
+	if first == nil || f.options.Exacting || errors.Is(first, context.Canceled) || errors.Is(first, context.DeadlineExceeded) {
 		return first
 	}
 	random, shifted := rand.New(rand.NewPCG(1, 2)), slices.Clone(start)

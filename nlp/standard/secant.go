@@ -3,7 +3,6 @@ package standard
 import (
 	"github.com/trilha-nlp/trilha/internal/quasinewton"
 	"github.com/trilha-nlp/trilha/internal/sparse"
-	"github.com/trilha-nlp/trilha/internal/vec"
 	"github.com/trilha-nlp/trilha/ipm"
 	"gonum.org/v1/gonum/floats"
 )
@@ -98,7 +97,7 @@ func (s *secant) update(f *Form, p *Point, weight float64, y []float64) {
 	copy(m.jacobian.Values, f.Jacobian.Values)
 
 	columns, signs := m.estimate.Matrix(f.Hessian.Values)
-	if f.LowRank = nil; len(columns) > 0 {
+	if f.LowRank = nil; cap(columns) > 0 {
 		s.lowRank = ipm.LowRank{Columns: s.spread(columns, len(p.X)), Signs: signs}
 		f.LowRank = &s.lowRank
 	}
@@ -109,14 +108,13 @@ func (s *secant) spread(columns [][]float64, n int) [][]float64 {
 	if len(s.curved) == n {
 		return columns
 	}
+	for len(s.columns) < cap(columns) {
+		s.columns = append(s.columns, make([]float64, n))
+	}
 	for k, column := range columns {
-		if k == len(s.columns) {
-			s.columns = append(s.columns, nil)
-		}
-		s.columns[k] = vec.Resize(s.columns[k], n)
 		for a, j := range s.curved {
 			s.columns[k][j] = column[a]
 		}
 	}
-	return s.columns[:len(columns)]
+	return s.columns[:len(columns):cap(columns)]
 }
