@@ -53,6 +53,9 @@ func (s *System) Reset(threads int) {
 	s.shift, s.lastShift, s.streak = 0, 0, -1
 }
 
+// Forget drops the pivots of earlier programs too, which could change the last bits.
+func (s *System) Forget() { s.kkt.Forget() }
+
 // Factorizations counts the numeric factorisations so far.
 func (s *System) Factorizations() int { return s.kkt.Factorizations() }
 

@@ -33,11 +33,6 @@ type run struct {
 	factorizations, formBase int
 	times                    Times
 
-	// The options and the configuration of the attempt in progress live here, where
-	// a strategy can adjust them without moving them to the heap.
-	formOptions standard.Options
-	config      filter.Config
-
 	iteration   Iteration
 	x, restored []float64 // for the callback
 }
@@ -78,6 +73,7 @@ func (r *run) attempt(method Method, reason string, start []float64, options sta
 	r.method = method
 	s, since := r.solver, time.Now()
 	r.factorizations = r.counts().Factorizations
+	options.Fresh = r.attempts == 1 && r.settings.WarmStart == nil
 	err := s.form.Prepare(&s.first, start, options)
 	_, r.formBase = s.form.Work()
 	if r.attempts == 1 {

@@ -36,7 +36,9 @@ type Options struct {
 	LimitedMemory  bool
 	// Exacting refuses a start at which a function is undefined.
 	Exacting bool
-	Threads  int
+	// Fresh makes the numbers independent of what the Form has solved before.
+	Fresh   bool
+	Threads int
 }
 
 // New returns the form of a checked problem, to be prepared before use.
@@ -72,6 +74,9 @@ func (f *Form) Prepare(first *Point, start []float64, options Options) error {
 	f.setFirst(first)
 	if f.system != nil {
 		f.system.Reset(options.Threads)
+		if options.Fresh {
+			f.system.Forget()
+		}
 	}
 	if f.secant != nil {
 		f.secant.reset()
