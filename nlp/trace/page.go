@@ -63,7 +63,7 @@ func (r *Run) WriteHTML(w io.Writer, title string) error {
 type page struct{ strings.Builder }
 
 func (p *page) element(tag, text string) {
-	fmt.Fprintf(p, "<%s>%s</%[1]s>", tag, html.EscapeString(text))
+	p.WriteString("<" + tag + ">" + html.EscapeString(text) + "</" + tag + ">")
 }
 
 func (p *page) row(tag string, cells ...string) {
