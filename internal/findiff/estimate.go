@@ -26,6 +26,7 @@ type estimate struct {
 	value, doubt float64 // the best so far
 	rises        int
 	closed       bool
+	steady       float64 // the first slope that its successor confirmed, or 0
 }
 
 // add records the change of the function over a step, and reports whether it is defined.
@@ -37,12 +38,23 @@ func (e *estimate) add(offset, change float64) bool {
 	copy(e.slopes[1:], e.slopes[:])
 	e.slopes[0] = change / offset
 	e.points++
+	if ratio := e.slopes[0] / e.slopes[1]; e.steady == 0 && e.points > 1 && ratio > 0.5 && ratio < 2 {
+		e.steady = e.slopes[1]
+	}
 	return true
 }
 
 // refine extrapolates the latest slopes. The error is taken as the distance to
 // the extrapolation of one order less, plus the round-off in the function's value.
 func (e *estimate) refine(offsets *[window]float64, base, x float64) {
+	if e.slopes[0] == 0 && e.steady != 0 {
+		// A slope that vanishes at a short step has met the function's resolution, as in
+		// single precision. Shorter steps would agree perfectly on zero.
+		if e.closed = true; !vec.Finite(e.doubt) {
+			e.value, e.doubt = e.steady, math.Abs(e.steady)
+		}
+		return
+	}
 	if e.points < window {
 		return
 	}
