@@ -148,6 +148,10 @@ func (l *Loop) Run(ctx context.Context, form *standard.Form, first *standard.Poi
 		if err := l.report(l.accept.end(&l.x)); err != nil {
 			return Stalled, err
 		}
+		if step := &l.record.Tangent; l.settled && config.Warm && step.Moved && step.Shift == 0 {
+			// The last model was convex. Checking again would be a third of a warm solve's work.
+			return Settled, nil
+		}
 		if !l.settled && l.watch.stalled(&l.x, l.kktError, &l.optimize) {
 			return Stalled, nil
 		}

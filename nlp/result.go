@@ -51,7 +51,8 @@ type Result struct {
 
 	Residuals Residuals
 	// SecondOrder reports that the Hessian of the Lagrangian was checked, and has
-	// no negative curvature along the active constraints.
+	// no negative curvature along the active constraints. A warm start leaves the
+	// check out if its last model was convex.
 	SecondOrder bool
 	// FiniteDifferences reports that first derivatives were approximated. At a
 	// success Residuals.Stationarity then includes an estimate of their error.

@@ -70,7 +70,7 @@ func TestWarmStartSavesFactorizations(t *testing.T) {
 			wantClose(t, name, result.X, want.X, 1e-3)
 			cold, warm = cold+want.Counts.Factorizations, warm+result.Counts.Factorizations
 		}
-		if t.Logf("%s: %d warm, %d cold", name, warm, cold); 2*warm > cold {
+		if t.Logf("%s: %d warm, %d cold", name, warm, cold); 3*warm > cold {
 			t.Fail()
 		}
 	}
