@@ -92,9 +92,7 @@ func (c *config) set(a assignment) error {
 	o := findOption(a.key)
 	switch {
 	case o == nil && isIdle(a.key):
-		if !slices.Contains(c.ignored, a.key) {
-			c.ignored = append(c.ignored, a.key)
-		}
+		c.ignored = append(c.ignored, a.key)
 		return nil
 	case o == nil:
 		return fmt.Errorf("unknown option %.64q; the nearest is %s, and trilha -= lists them", a.key, nearestOption(a.key))

@@ -1,8 +1,10 @@
 package main
 
 import (
+	"math"
 	"slices"
 	"strings"
+	"sync"
 )
 
 // idlePrefixes start the options of Ipopt's linear solvers and of its
@@ -58,11 +60,13 @@ warm_start_same_structure warm_start_slack_bound_frac warm_start_slack_bound_pus
 warm_start_target_mu watchdog_shortened_iter_trigger watchdog_trial_iter_max
 `
 
+var idleList = sync.OnceValue(func() []string { return strings.Fields(idleNames) })
+
 // isIdle reports whether name is an option of Ipopt's that is accepted and has
 // no effect.
 func isIdle(name string) bool {
 	hasPrefix := func(prefix string) bool { return strings.HasPrefix(name, prefix) }
-	return slices.ContainsFunc(idlePrefixes, hasPrefix) || slices.Contains(strings.Fields(idleNames), name)
+	return slices.ContainsFunc(idlePrefixes, hasPrefix) || slices.Contains(idleList(), name)
 }
 
 func isOptionName(name string) bool { return findOption(name) != nil || isIdle(name) }
@@ -75,9 +79,13 @@ func nearestOption(name string) string {
 		known = append(known, o.name)
 	}
 	name = name[:min(len(name), 64)] // no option is longer
-	return slices.MinFunc(append(known, strings.Fields(idleNames)...), func(a, b string) int {
-		return editDistance(name, a) - editDistance(name, b)
-	})
+	nearest, least := "", math.MaxInt
+	for _, candidate := range append(known, idleList()...) {
+		if distance := editDistance(name, candidate); distance < least {
+			nearest, least = candidate, distance
+		}
+	}
+	return nearest
 }
 
 // editDistance counts insertions and deletions, so a changed letter costs two.

@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime/pprof"
+	"slices"
 	"strings"
 	"time"
 
@@ -171,7 +172,7 @@ func (j *job) solve(ctx context.Context, model *ampl.Model) *outcome {
 			j.warn("warm_start_init_point is set, but the model holds no multipliers to start from")
 		}
 	}
-	if ignored := j.config.ignored; len(ignored) > 0 {
+	if ignored := slices.Compact(slices.Sorted(slices.Values(j.config.ignored))); len(ignored) > 0 {
 		j.warn("these options of Ipopt's have no effect here: " + strings.Join(ignored, ", "))
 	}
 	for _, warning := range model.Warnings() {

@@ -104,7 +104,7 @@ func TestIdleOptionsGetOneWarning(t *testing.T) {
 		env:   map[string]string{"trilha_options": "linear_solver=ma27"},
 		files: map[string]string{"ipopt.opt": "resto.tol 1\nmu_strategy adaptive"},
 	}.run(t, exitOK)
-	if want := ": linear_solver, ma57_pivtol, hsllib, sb, resto.tol, mu_strategy\n"; !strings.HasSuffix(r.stderr, want) || strings.Count(r.stderr, "\n") != 1 {
+	if want := ": hsllib, linear_solver, ma57_pivtol, mu_strategy, resto.tol, sb\n"; !strings.HasSuffix(r.stderr, want) || strings.Count(r.stderr, "\n") != 1 {
 		t.Errorf("got %q", r.stderr)
 	}
 }

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.common.dependencies import numpy_available
 from pyomo.contrib import appsi
 from pyomo.contrib.solver.common.results import TerminationCondition
 from pyomo.contrib.solver.solvers.ipopt import Ipopt
@@ -28,10 +29,11 @@ def budget(sign: int = 1, limit: float = 2) -> pyo.ConcreteModel:
     return m
 
 
-def hs071() -> pyo.ConcreteModel:
+def hs071(sign: int = 1) -> pyo.ConcreteModel:
     m = pyo.ConcreteModel()
     x = m.x = pyo.Var(range(4), bounds=(1, 5), initialize=dict(enumerate([1, 5, 5, 1])))
-    m.cost = pyo.Objective(expr=x[0] * x[3] * (x[0] + x[1] + x[2]) + x[2])
+    cost = x[0] * x[3] * (x[0] + x[1] + x[2]) + x[2]
+    m.cost = pyo.Objective(expr=sign * cost, sense=pyo.minimize if sign > 0 else pyo.maximize)
     m.volume = pyo.Constraint(expr=pyo.prod(x.values()) >= 25)
     m.sphere = pyo.Constraint(expr=sum(v**2 for v in x.values()) == 40)
     return m
@@ -79,11 +81,19 @@ class Asl(Case):
         self.assertEqual(self.condition(hs071(), max_iter=1, mu_strategy="adaptive"), "maxIterations")
 
     def test_warm_start(self) -> None:
-        m, solver = with_suffixes(hs071()), self.solver()
-        solver.solve(m)
-        carry_bound_duals(m)
-        self.assertEqual(self.condition(m, max_iter=1, warm_start_init_point="yes"), "optimal")
-        self.assertEqual(self.condition(m, max_iter=1), "maxIterations")
+        for sign in (1, -1):
+            m = with_suffixes(hs071(sign))
+            self.solver().solve(m)
+            carry_bound_duals(m)
+            self.assertEqual(self.condition(m, max_iter=1, warm_start_init_point="yes"), "optimal")
+            self.assertEqual(self.condition(m, max_iter=1), "maxIterations")
+
+    def test_scaling_factors_leave_the_duals_alone(self) -> None:
+        m = with_suffixes(budget())
+        m.scaling_factor = pyo.Suffix(direction=pyo.Suffix.EXPORT)
+        m.scaling_factor.update([(m.x, 50), (m.budget, 0.01), (m.cost, 20)])
+        self.solver().solve(m, options={"nlp_scaling_method": "user-scaling"})
+        self.assert_budget(m, 1, m.dual[m.budget], m.ipopt_zL_out[m.x])
 
 
 class Classic(Asl):
@@ -127,7 +137,7 @@ class Newer(Case):
         self.assertLess(warm.extra_info.iteration_count, cold.extra_info.iteration_count)
 
 
-@unittest.skipUnless(appsi.cmodel.cmodel_available, "APPSI's extension is not built")
+@unittest.skipUnless(appsi.cmodel.cmodel_available and numpy_available, "APPSI needs its extension and NumPy")
 class Appsi(Case):
     def solver(self) -> appsi.solvers.Ipopt:
         solver = appsi.solvers.Ipopt()
@@ -139,6 +149,12 @@ class Appsi(Case):
             m, solver = budget(sign), self.solver()
             solver.solve(m)
             self.assert_budget(m, sign, solver.get_duals()[m.budget], solver.get_reduced_costs()[m.x])
+
+    def test_solving_again_after_a_change(self) -> None:
+        m, solver = budget(), self.solver()
+        solver.solve(m)
+        m.budget.deactivate()
+        self.assertAlmostEqual(solver.solve(m).best_feasible_objective, 0, delta=1e-6)
 
     def test_verdicts(self) -> None:
         solver, conditions = self.solver(), appsi.base.TerminationCondition
