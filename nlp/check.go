@@ -6,7 +6,6 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/trilha-nlp/trilha/internal/findiff"
 	"github.com/trilha-nlp/trilha/internal/original"
 	"github.com/trilha-nlp/trilha/internal/sparse"
 	"github.com/trilha-nlp/trilha/internal/vec"
@@ -105,45 +104,6 @@ func (c *checker) linearize(x []float64) error {
 		return err
 	}
 	return c.problem.Differentiate(x)
-}
-
-// column differentiates a function of all variables by one of them at a time.
-type column struct {
-	*findiff.Differ
-	checker  *checker
-	x        []float64
-	variable int
-}
-
-func (c *checker) newColumn(rows int, f findiff.Func) *column {
-	d := &column{checker: c, x: slices.Clone(c.x)}
-	d.Differ = findiff.New(func(values, t []float64) error {
-		d.x[d.variable] = t[0]
-		return f(values, d.x)
-	}, rows, 1, densePattern(rows, 1, false))
-	return d
-}
-
-// differentiate reports false for a variable that its bounds hold fixed.
-func (d *column) differentiate(j int) (bool, error) {
-	c, p := d.checker, d.checker.problem
-	if p.Upper[j]-p.Lower[j] <= 1e-9*math.Abs(c.x[j]) {
-		return false, nil
-	}
-	domain := findiff.Domain{Lower: p.Lower[j:], Upper: p.Upper[j:]}
-	if p.VariableScales != nil {
-		domain.Scales = p.VariableScales[j:]
-	}
-	d.variable = j
-	err := d.Differentiate(c.ctx, c.x[j:j+1], &domain, true)
-	d.x[j] = c.x[j]
-	return err == nil, err
-}
-
-// disagrees reports whether given is too far from the estimate in row i.
-func (d *column) disagrees(i int, given, floor float64) bool {
-	estimate := d.Values[i]
-	return math.Abs(given-estimate) > 1e-5*max(math.Abs(given), math.Abs(estimate))+100*d.Errors[i]+floor
 }
 
 // byColumns returns a matrix whose row j is column j of the given entries, which

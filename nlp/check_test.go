@@ -50,6 +50,19 @@ func TestCheckPassesRightDerivatives(t *testing.T) {
 	}
 }
 
+func TestCheckPassesFastOscillations(t *testing.T) {
+	p := &nlp.Problem{
+		Start: []float64{0},
+		Func:  func(x []float64) (float64, error) { return math.Sin(40*x[0]) + x[0]*x[0]/20, nil },
+		Grad:  func(g, x []float64) error { g[0] = 40*math.Cos(40*x[0]) + x[0]/10; return nil },
+	}
+	for x := 400.0; x < 900; x++ {
+		if err := nlp.CheckDerivatives(t.Context(), p, []float64{x}); err != nil {
+			t.Fatal(err)
+		}
+	}
+}
+
 // spoilt multiplies element k of what f writes by 1.001.
 func spoilt(f func(v, x []float64) error, k int) func(v, x []float64) error {
 	return func(v, x []float64) error {

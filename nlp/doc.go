@@ -6,5 +6,10 @@
 // why the solver stopped ([Stop]). The error is nil only when the KKT conditions
 // were verified on the problem as it was given.
 //
-// A [Solver] keeps its analysis and memory between solves of one problem.
+// Derivatives are optional, and [CheckDerivatives] tests those that are given.
+// [FromOptimize], [DenseJacobian] and [DenseHessian] take gonum's types.
+//
+// A [Solver] keeps its analysis and memory between solves of one problem, and
+// differentiates a solution with [Solver.Sensitivity]. [Multistart] looks for
+// several local solutions.
 package nlp

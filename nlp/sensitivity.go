@@ -41,7 +41,9 @@ type Sensitivity struct {
 // A problem without a Hessian has it taken by finite differences.
 //
 // The error matches [ErrNotSolved] if there is no solution to differentiate, and
-// [ErrNoSensitivity] if the solution has no derivative.
+// [ErrNoSensitivity] if the solution has no derivative. Not every such case shows:
+// where the solution is not unique the result follows one of them, and where the
+// problem is nearly singular it is huge.
 func (s *Solver) Sensitivity(ctx context.Context, change Change) (*Sensitivity, error) {
 	if s.solution == nil {
 		return nil, fmt.Errorf("nlp: %w: a sensitivity needs a successful Solve first", ErrNotSolved)

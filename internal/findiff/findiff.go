@@ -40,6 +40,9 @@ type Domain struct {
 	Lower, Upper []float64
 	// Scales holds the inverse of each variable's typical size. Nil or zero means 1.
 	Scales []float64
+	// Brief starts careful steps a thousand times shorter, for a second opinion on a
+	// function with fine features.
+	Brief bool
 }
 
 // Differ estimates the entries of one sparse Jacobian.
@@ -156,7 +159,9 @@ func (d *Differ) plan(x []float64, domain *Domain, group []int32, side float64, 
 		}
 		step := quickStep
 		if careful {
-			step = carefulStep
+			if step = carefulStep; domain.Brief {
+				step /= 1000
+			}
 		}
 		step *= max(math.Abs(x[j]), typical)
 		p := probe{variable: int(j), step: step, partner: -1}
