@@ -2,10 +2,7 @@ package filter
 
 import (
 	"context"
-	"math"
-	"time"
 
-	"github.com/rs/zerolog"
 	"github.com/trilha-nlp/trilha/internal/tune"
 	"github.com/trilha-nlp/trilha/nlp/standard"
 	"github.com/trilha-nlp/trilha/restoration"
@@ -24,80 +21,6 @@ const (
 	maxRetreats = 4
 )
 
-// Config chooses the ingredients of a run.
-type Config struct {
-	// Restoration and Tangent replace the solver's own phases when not nil.
-	Restoration restoration.Phase
-	Tangent     tangent.Phase
-	// Merit judges points by Martínez and Pilotta's merit function, not the filter.
-	Merit bool
-	// AlwaysRestore runs the restoration phase at every infeasible iterate.
-	// Otherwise, while the linearisation holds well, the Newton step of restoration
-	// is carried inside the optimality phase, which saves an evaluation and a
-	// factorisation.
-	AlwaysRestore bool
-	// Textbook makes tangent.Textbook the solver's own optimality phase.
-	Textbook bool
-	// Stepwise makes tangent.Stepwise the solver's own optimality phase. It always
-	// carries the Newton step of restoration.
-	Stepwise bool
-	// FeasibleFirst restores the start fully before any optimality phase.
-	FeasibleFirst bool
-	// Budget ends the run after about this many factorisations, or twice as many if
-	// it is converging. 0 means no limit.
-	Budget int
-	// Radius is the first radius; 0 means 1.
-	Radius float64
-	// Warm starts from Duals, which have the user's signs.
-	Warm     bool
-	Duals    []float64
-	Observer Observer
-	Logger   *zerolog.Logger
-}
-
-// Observer measures points on the user's problem, and keeps the record.
-type Observer interface {
-	// Assess returns the KKT error of p with the multipliers y, and whether that
-	// settles the problem.
-	Assess(p *standard.Point, y []float64) (kktError float64, settled bool)
-	// Record sees each iteration. An error ends the run.
-	Record(*Iteration) error
-}
-
-// Iteration is the record of one iteration.
-type Iteration struct {
-	Kind            string
-	Point, Restored *standard.Point
-	// Kept reports that Forbidden stays in the filter.
-	Kept bool
-	// Forbidden is the pair that was forbidden during the iteration.
-	Forbidden            Pair
-	FilterSize           int
-	KKTError, Radius, Mu float64
-
-	Restoration                  restoration.Report
-	Tangent                      tangent.Report
-	RestorationCost, TangentCost Cost
-}
-
-// Cost is the work of one phase in one iteration.
-type Cost struct {
-	Evaluations, Factorizations int
-	Time                        time.Duration
-}
-
-// Outcome is how a run ended, if not by an error.
-type Outcome int
-
-// The outcomes.
-const (
-	Stalled    Outcome = iota // no progress is being made
-	Settled                   // the observer is satisfied
-	Minimum                   // and the second-order conditions hold
-	Infeasible                // at a local minimiser of the infeasibility
-	Exhausted                 // the budget is spent
-)
-
 // Loop runs algorithm 4.2.1 of the thesis. The zero value is ready to use, and
 // keeps its memory from run to run.
 type Loop struct {
@@ -108,6 +31,7 @@ type Loop struct {
 	refuge      standard.Point // the latest nearly feasible iterate
 	accept      acceptance
 	watch       watchdog
+	budget      budget
 	record      Iteration
 
 	newton   restoration.Newton
@@ -117,11 +41,10 @@ type Loop struct {
 	restore  restoration.Task
 	optimize tangent.Task
 
-	kktError          float64
-	settled, carry    bool
-	hasRefuge         bool
-	escapes, retreats int
-	unspent           int // the form's factorisations that are not this run's, less the fallback's
+	kktError             float64
+	settled, carry       bool
+	hasRefuge            bool
+	k, escapes, retreats int
 }
 
 // Run iterates from the evaluated and linearised point first.
@@ -130,8 +53,19 @@ func (l *Loop) Run(ctx context.Context, form *standard.Form, first *standard.Poi
 	if err := l.report("start"); err != nil {
 		return Stalled, err
 	}
-	for k := 1; ; k++ {
-		l.begin(k)
+	return l.Resume(ctx, config.Budget)
+}
+
+// Resume goes on with a run that ended as Exhausted, with a new budget. Other loops
+// may have used the form since, if it is prepared again as it was for Run.
+func (l *Loop) Resume(ctx context.Context, budget int) (Outcome, error) {
+	l.budget.begin(l.form, budget)
+	if l.k > 0 {
+		l.assess(&l.x)
+	}
+	for {
+		l.k++
+		l.begin()
 		var (
 			outcome Outcome
 			ended   bool
@@ -140,7 +74,7 @@ func (l *Loop) Run(ctx context.Context, form *standard.Form, first *standard.Poi
 		if l.settled {
 			outcome, ended, err = l.leaveSaddle(ctx)
 		} else {
-			outcome, ended, err = l.iterate(ctx, k)
+			outcome, ended, err = l.iterate(ctx)
 		}
 		if ended || err != nil {
 			return l.finish(outcome, err)
@@ -148,50 +82,38 @@ func (l *Loop) Run(ctx context.Context, form *standard.Form, first *standard.Poi
 		if err := l.report(l.accept.end(&l.x)); err != nil {
 			return Stalled, err
 		}
-		if step := &l.record.Tangent; l.settled && config.Warm && step.Moved && step.Shift == 0 {
+		if step := &l.record.Tangent; l.settled && l.config.Warm && step.Moved && step.Shift == 0 {
 			// The last model was convex. Checking again would be a third of a warm solve's work.
 			return Settled, nil
 		}
 		if !l.settled && l.watch.stalled(&l.x, l.kktError, &l.optimize) {
 			return Stalled, nil
 		}
-		if !l.settled && l.budgetLeft() <= 0 {
+		if !l.settled && l.budget.left(l.kktError) <= 0 {
 			return Exhausted, nil
 		}
 	}
 }
 
-// finish records an iteration that worked and found no point.
+// finish records an iteration whose restoration found no admitted point.
 func (l *Loop) finish(outcome Outcome, err error) (Outcome, error) {
-	if outcome == Stalled && l.budgetLeft() <= 0 {
+	if l.record.Restoration.Steps == 0 {
+		return outcome, err
+	}
+	if outcome == Stalled && l.budget.left(l.kktError) <= 0 {
 		outcome = Exhausted
 	}
-	if l.record.Restoration.Steps > 0 {
-		if l.z.H < l.x.H {
-			l.x.CopyFrom(&l.z)
-		}
-		if failure := l.report("h"); err == nil && outcome != Infeasible {
-			err = failure
-		}
+	if l.z.H < l.x.H {
+		l.x.CopyFrom(&l.z)
+	}
+	if failure := l.report("h"); err == nil && outcome != Infeasible {
+		err = failure
 	}
 	return outcome, err
 }
 
-// budgetLeft returns the factorisations that the run may still make.
-func (l *Loop) budgetLeft() int {
-	if l.config.Budget == 0 {
-		return math.MaxInt
-	}
-	_, made := l.form.Work()
-	if l.kktError < 1e-3 {
-		return 2*l.config.Budget - (made - l.unspent)
-	}
-	return l.config.Budget - (made - l.unspent)
-}
-
 func (l *Loop) start(form *standard.Form, first *standard.Point, config Config) {
 	l.config, l.form = config, form
-	_, l.unspent = form.Work()
 	l.x.CopyFrom(first)
 	l.trial.Fit(form)
 	l.refuge.Fit(form)
@@ -201,7 +123,7 @@ func (l *Loop) start(form *standard.Form, first *standard.Point, config Config) 
 	l.path.Reset()
 	l.stepwise.Reset()
 	l.record = Iteration{Forbidden: Pair{first.F, first.H}.Margin(margin)}
-	l.hasRefuge, l.escapes, l.retreats = false, 0, 0
+	l.hasRefuge, l.k, l.escapes, l.retreats = false, 0, 0, 0
 
 	if l.restore.Admit == nil {
 		l.restore = restoration.Task{From: &l.x, To: &l.z, Admit: l.accept.admitRestored, Default: &l.newton}
@@ -215,9 +137,6 @@ func (l *Loop) start(form *standard.Form, first *standard.Point, config Config) 
 	l.restore.Form, l.restore.Logger = form, config.Logger
 	l.optimize.Form, l.optimize.Logger = form, config.Logger
 	l.optimize.Radius, l.optimize.Mu, l.optimize.Barrier = firstRadius, 0, 0
-	if config.Radius > 0 {
-		l.optimize.Radius = config.Radius
-	}
 	if form.Quadratic() {
 		l.optimize.Radius = 1e6 // the model is exact; the radius only bounds negative curvature
 	}
@@ -225,15 +144,15 @@ func (l *Loop) start(form *standard.Form, first *standard.Point, config Config) 
 	if config.Warm {
 		form.SetUserDuals(&l.optimize.Multipliers, config.Duals)
 	}
-	l.carry = config.Warm || form.Quadratic() || carryFirst > 0
+	l.carry = config.Warm || form.Quadratic() || carryFirst > 0 && !config.FeasibleFirst && (carryFirst == 1 || !form.Stepper().System().Cheap())
 	l.assess(&l.x)
 }
 
-func (l *Loop) begin(k int) {
+func (l *Loop) begin() {
 	negligible := l.form.Negligible(&l.x)
 	l.restore.Negligible, l.optimize.Negligible = negligible, negligible
-	l.accept.begin(k, &l.x, l.optimize.Multipliers.Y, negligible)
-	l.record = Iteration{Forbidden: l.accept.temporary}
+	l.accept.begin(l.k, &l.x, l.optimize.Multipliers.Y, negligible)
+	l.record = Iteration{}
 	l.record.Restoration.Action, l.record.Tangent.Action = "none", "none"
 	l.z.CopyFrom(&l.x)
 	if l.x.H <= max(negligible, 1e-4) {
@@ -243,20 +162,26 @@ func (l *Loop) begin(k int) {
 }
 
 // iterate moves l.x through both phases. It reports ended when it cannot.
-func (l *Loop) iterate(ctx context.Context, k int) (outcome Outcome, ended bool, err error) {
+func (l *Loop) iterate(ctx context.Context) (outcome Outcome, ended bool, err error) {
 	feasible := l.x.H <= l.optimize.Negligible
-	if l.config.Stepwise && !(k == 1 && l.config.FeasibleFirst && !feasible) || !l.config.Stepwise && l.form.HasObjective() && (feasible || l.mayCarry()) {
-		if !feasible {
+	if l.skipsRestoration(feasible) {
+		// Round-off in some rows can hide a violation of others from H.
+		carry := !feasible || l.carriesAtAll() && l.form.Violated(&l.x)
+		if carry {
 			l.record.Restoration.Action = "carried"
 		}
-		if moved, err := l.optimality(ctx, !feasible); moved || err != nil {
+		if moved, err := l.optimality(ctx, carry); moved || err != nil {
 			return Stalled, false, err
 		}
 		if feasible {
+			if carry && !l.config.Stepwise {
+				moved, err := l.optimality(ctx, false)
+				return Stalled, !moved, err
+			}
 			return Stalled, true, nil
 		}
 	}
-	restored, err := l.restoration(ctx, k)
+	restored, err := l.restoration(ctx)
 	if err != nil {
 		return Stalled, true, err
 	}
@@ -274,8 +199,18 @@ func (l *Loop) iterate(ctx context.Context, k int) (outcome Outcome, ended bool,
 	return Stalled, false, err
 }
 
-func (l *Loop) mayCarry() bool {
-	return l.carry && !l.config.AlwaysRestore && l.config.Restoration == nil && l.config.Tangent == nil
+// skipsRestoration reports whether the iteration starts with the optimality phase.
+func (l *Loop) skipsRestoration(feasible bool) bool {
+	if l.config.Stepwise {
+		return feasible || l.k > 1 || !l.config.FeasibleFirst
+	}
+	return l.form.HasObjective() && (feasible || l.mayCarry())
+}
+
+func (l *Loop) mayCarry() bool { return l.carry && l.carriesAtAll() }
+
+func (l *Loop) carriesAtAll() bool {
+	return !l.config.AlwaysRestore && l.config.Restoration == nil && l.config.Tangent == nil
 }
 
 func (l *Loop) optimalityAfterRestoration(ctx context.Context) (moved bool, err error) {
@@ -290,7 +225,7 @@ func (l *Loop) optimalityAfterRestoration(ctx context.Context) (moved bool, err 
 // retreat answers a failed restoration: back to a nearly feasible point, if one
 // was seen, with shorter steps and less room for infeasibility.
 func (l *Loop) retreat() (outcome Outcome, ended bool, err error) {
-	if !l.hasRefuge || l.budgetLeft() <= 0 || l.retreats == maxRetreats || l.refuge.H >= l.z.H {
+	if !l.hasRefuge || l.budget.left(l.kktError) <= 0 || l.retreats == maxRetreats || l.refuge.H >= l.z.H {
 		if l.record.Restoration.Stationary {
 			return Infeasible, true, nil
 		}
@@ -336,6 +271,9 @@ func (l *Loop) report(kind string) error {
 	r := &l.record
 	r.Kind, r.Point, r.Restored, r.FilterSize = kind, &l.x, &l.z, l.accept.filter.Len()
 	r.KKTError, r.Radius, r.Mu = l.kktError, l.optimize.Radius, l.optimize.Mu
+	if kind != "start" {
+		r.Forbidden = l.accept.temporary
+	}
 	r.Kept = kind == "h" && l.accept.filter.Forbids(r.Forbidden)
 	if kind == "start" {
 		r.Restored = &l.x

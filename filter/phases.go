@@ -9,11 +9,14 @@ import (
 )
 
 // restoration moves l.z, and reports whether it reached an admitted point.
-func (l *Loop) restoration(ctx context.Context, k int) (restored bool, err error) {
+func (l *Loop) restoration(ctx context.Context) (restored bool, err error) {
 	defer l.charge(&l.record.RestorationCost, l.startMeter())
 	task, report := &l.restore, &l.record.Restoration
-	task.Goal, task.Budget = restoreGoal*l.x.H, l.budgetLeft()
-	if k == 1 && l.config.FeasibleFirst {
+	task.Goal, task.Budget = restoreGoal*l.x.H, l.budget.left(l.kktError)
+	if l.kktError <= 1e-6 {
+		task.Budget = min(task.Budget, 8) // Newton's step works at once here, or round-off is in its way
+	}
+	if l.k == 1 && l.config.FeasibleFirst {
 		task.Goal = min(task.Goal, 1e-4)
 	}
 	if own := l.config.Restoration; own != nil {
@@ -27,7 +30,7 @@ func (l *Loop) restoration(ctx context.Context, k int) (restored bool, err error
 		restored = task.Admit(&l.z)
 	}
 	l.record.RestorationCost.Factorizations += report.Factorizations
-	l.unspent -= report.Factorizations
+	l.budget.spend(report.Factorizations)
 	l.accept.restoredH, l.carry = l.z.H, report.Easy
 	if report.Steps >= reestimate || l.config.Stepwise {
 		l.optimize.Multipliers.Known = false

@@ -12,6 +12,8 @@ var (
 	raiseAt    = tune.F("raiseat", 0.05)
 	raiseShare = tune.F("raiseshare", 1)
 	raisePow   = tune.F("raisepow", 0.5)
+	clipGain   = tune.F("clipgain", 0.3)
+	clipKeep   = tune.F("clipkeep", 0.05)
 	jumpPush   = tune.F("jpush", 0.3)
 	jumpMu     = tune.F("jmu", 1)
 	jumpAt     = tune.F("jat", 0.1)
@@ -58,6 +60,38 @@ func (s *Stepper) jump() bool {
 	for i, distance := range b.distance {
 		b.dual[i] = mu / distance
 	}
+	return true
+}
+
+// clip takes the Newton step, with each variable stopped short of its bounds, if that
+// leaves much less of the residual than the blocked step would. Where the solution of
+// A x = b lies on bounds, shortening the whole step would only crawl toward it.
+func (s *Stepper) clip() bool {
+	b, a, p := &s.sides, &s.affine, s.program
+	primal, _ := toBoundary(b.distance, a.distance)
+	if primal >= 0.9 {
+		return false
+	}
+	x, residual := s.centred.x, s.centred.y
+	floats.AddTo(x, s.X, a.x)
+	for i, j := range b.variable {
+		if a.distance[i] < -(1-clipKeep)*b.distance[i] {
+			x[j] = s.X[j] - b.sign[i]*(1-clipKeep)*b.distance[i]
+		}
+	}
+	p.Jacobian.MulVec(residual, x)
+	floats.Sub(residual, p.Target)
+	if !(vec.Norm(residual) <= clipGain*(1-primal)*vec.Norm(s.residual)) {
+		return false
+	}
+	mu := s.Mu()
+	for i, j := range b.variable {
+		b.distance[i] = max(clipKeep*b.distance[i], b.distance[i]+b.sign[i]*(x[j]-s.X[j]))
+		b.dual[i] = mu / b.distance[i]
+	}
+	copy(s.X, x)
+	floats.Add(s.Y, a.y)
+	s.measure(false)
 	return true
 }
 

@@ -28,6 +28,9 @@ type Start struct {
 	// Jumps is the number of times that the stepper may leave a blocked point for a
 	// well-centred one, at the price of a new residual.
 	Jumps int
+	// Clip allows a blocked Newton step to be taken whole by all variables but those
+	// that it would take out of bounds, when that removes most of the residual.
+	Clip bool
 }
 
 // Stepper follows the central path of a Program, one factorisation a step.
@@ -48,6 +51,7 @@ type Stepper struct {
 	sigma    []float64
 	value    float64
 
+	clips                bool
 	jumps                int
 	firstResidual        float64
 	primalLeft, dualLeft float64
@@ -92,7 +96,7 @@ func (s *Stepper) Begin(p *Program, start *Start) {
 	s.aim = vec.Resize(s.aim, cap(s.sides.dual))[:len(s.sides.dual)]
 	s.primalLeft, s.dualLeft = 1, 1
 	s.measure(start.X == nil)
-	s.jumps, s.firstResidual = start.Jumps, vec.Norm(s.residual)
+	s.clips, s.jumps, s.firstResidual = start.Clip, start.Jumps, vec.Norm(s.residual)
 }
 
 func (b *sides) collect(p *Program, x []float64, start *Start) {
@@ -164,6 +168,10 @@ func (s *Stepper) Step(ctx context.Context, floor float64) (Step, error) {
 	}
 	if s.Rule != Aimed {
 		s.solveFor(&s.affine, 0, nil)
+	}
+	if s.clips && s.firstResidual > 0 && s.primalLeft > 0.1 && s.clip() {
+		s.primalLeft, s.dualLeft = vec.Norm(s.residual)/s.firstResidual, 1
+		return Step{Primal: 1, Dual: 1, Sigma: 1, Shift: s.system.Shift()}, nil
 	}
 	if s.jumps > 0 && s.Rule != Aimed && s.firstResidual > 0 && s.primalLeft > 0.3 && s.jump() {
 		s.jumps--

@@ -6,21 +6,18 @@ import (
 
 	"github.com/trilha-nlp/trilha/filter"
 	"github.com/trilha-nlp/trilha/internal/original"
-	"github.com/trilha-nlp/trilha/nlp/standard"
 )
 
 func solveTextbook(ctx context.Context, r *run) error {
 	config := r.loopConfig()
 	config.AlwaysRestore, config.Textbook = true, true
-	_, err := r.runLoop(ctx, Textbook, "", r.options(), config)
-	return err
+	return r.runOnce(ctx, Textbook, config)
 }
 
 func solveMerit(ctx context.Context, r *run) error {
 	config := r.loopConfig()
 	config.AlwaysRestore, config.Merit = true, true
-	_, err := r.runLoop(ctx, Merit, "", r.options(), config)
-	return err
+	return r.runOnce(ctx, Merit, config)
 }
 
 func (r *run) loopConfig() filter.Config {
@@ -32,20 +29,31 @@ func (r *run) loopConfig() filter.Config {
 	return config
 }
 
-func (r *run) runLoop(ctx context.Context, method Method, reason string, options standard.Options, config filter.Config) (filter.Outcome, error) {
+// runOnce makes one attempt with no budget.
+func (r *run) runOnce(ctx context.Context, method Method, config filter.Config) error {
 	s := r.solver
-	if err := r.attempt(method, reason, r.start(), options); err != nil {
-		if r.attempts > 1 && errors.As(err, new(*original.Failure)) {
-			return filter.Stalled, ctx.Err() // only this strategy's start is undefined
-		}
-		return filter.Stalled, err
+	if err := r.attempt(method, "", r.start(), r.options()); err != nil {
+		return r.unlessOnlyUndefined(ctx, err)
 	}
-	outcome, err := s.loop.Run(ctx, s.form, &s.first, config)
+	outcome, err := s.lanes[0].loop.Run(ctx, s.form, &s.first, config)
+	r.conclude(outcome)
+	return err
+}
+
+// unlessOnlyUndefined drops the error of a later attempt whose own start is undefined.
+func (r *run) unlessOnlyUndefined(ctx context.Context, err error) error {
+	if r.attempts > 1 && errors.As(err, new(*original.Failure)) {
+		return ctx.Err()
+	}
+	return err
+}
+
+// conclude tells the judge what the loop has shown about its last point.
+func (r *run) conclude(outcome filter.Outcome) {
 	switch outcome {
 	case filter.Minimum:
 		r.judge.secondOrder = r.judge.secondOrder || r.judge.latestIsBest
 	case filter.Infeasible:
-		r.judge.markStationary(method)
+		r.judge.markStationary(r.method)
 	}
-	return outcome, err
 }

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/trilha-nlp/trilha/filter"
 	"github.com/trilha-nlp/trilha/internal/original"
 	"github.com/trilha-nlp/trilha/internal/sensitivity"
 	"github.com/trilha-nlp/trilha/internal/vec"
@@ -36,9 +35,9 @@ type Solver struct {
 
 	differences *differences // nil when the first derivatives are given
 
-	loop filter.Loop
-	box  boxMethod
-	qp   qpMethod
+	lanes [2]lane
+	box   boxMethod
+	qp    qpMethod
 
 	run run // the solve in progress, or the last one
 

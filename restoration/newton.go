@@ -23,6 +23,7 @@ var (
 	longestStep  = tune.F("rlong", 10)
 	residualLeft = tune.F("rleft", 0.1)
 	jumps        = int(tune.F("rjumps", 1))
+	clipAll      = tune.F("clipall", 0)
 	gapShare     = tune.F("rgap", 1)
 	muFall       = tune.F("rfall", 0.1)
 )
@@ -194,7 +195,7 @@ func (r *Newton) build(task *Task) {
 		_, values := form.Jacobian.Row(i)
 		expected += c * c / max(floats.Dot(values, values), c*c, 1e-300)
 	}
-	r.start = ipm.Start{Mu: max(firstMu*expected/float64(len(z.C)), 1e-40), Reach: reach, Jumps: jumps, Weights: p.Diagonal}
+	r.start = ipm.Start{Mu: max(firstMu*expected/float64(len(z.C)), 1e-40), Reach: reach, Jumps: jumps, Clip: r.damping == 0 && (clipAll > 0 || !form.HasObjective() || len(z.C) >= n), Weights: p.Diagonal}
 }
 
 // backtrack moves task.To along the stepper's step, and returns the fraction taken.

@@ -92,7 +92,10 @@ func (t *Textbook) search(ctx context.Context, task *Task, box centralpath.Box, 
 			return false
 		}
 		t.along(task, &t.program, point.D, point.Y)
-		if t.attempt(task, 1) != accepted || t.ratio < sufficient {
+		if outcome := t.attempt(task, 1); outcome != accepted || t.ratio < sufficient {
+			if outcome == accepted {
+				logRejection(task, poorRatio, 1, t.ratio)
+			}
 			report.Rejected++
 			return false
 		}

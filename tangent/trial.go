@@ -85,9 +85,8 @@ func (r *trial) correct(task *Task) verdict {
 
 func (r *trial) judge(task *Task, t float64) verdict {
 	outcome := r.examine(task, t)
-	if outcome != accepted && task.Logger != nil {
-		task.Logger.Debug().Str("event", "rejected").Str("reason", string(outcome)).Float64("fraction", t).
-			Float64("f", task.Form.UserObjective(task.To.F)).Float64("h", task.To.H).Float64("ratio", r.ratio).Send()
+	if outcome != accepted {
+		logRejection(task, outcome, t, r.ratio)
 	}
 	return outcome
 }

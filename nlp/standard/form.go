@@ -256,6 +256,17 @@ func (f *Form) Negligible(p *Point) float64 {
 	return max(f.negligible, 2*vec.Epsilon*math.Sqrt(sum))
 }
 
+// Violated reports whether some row of the linearised point p is off by more than
+// the tolerance, and by more than its own round-off.
+func (f *Form) Violated(p *Point) bool {
+	for i, c := range p.C {
+		if c = math.Abs(c); c > 0.5*f.options.FeasibilityTolerance*f.rowScale[i] && c > vec.Epsilon*rowSize(f.Jacobian, i, p.X) {
+			return true
+		}
+	}
+	return false
+}
+
 // rowSize estimates the size of the terms that cancel in row i.
 func rowSize(jacobian *sparse.Matrix, i int, x []float64) float64 {
 	cols, values := jacobian.Row(i)
