@@ -19,6 +19,7 @@ import (
 	"os"
 	"os/signal"
 	"regexp"
+	"strings"
 	"syscall"
 	"time"
 
@@ -75,11 +76,7 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 func parseFlags(args []string, stderr io.Writer) (*benchmark, error) {
 	var b benchmark
 	flags := flag.NewFlagSet("trilha-bench", flag.ContinueOnError)
-	flags.SetOutput(stderr)
-	flags.Usage = func() {
-		printf(stderr, "usage: trilha-bench [flags] [folder or .nl file ...]\n")
-		flags.PrintDefaults()
-	}
+	flags.SetOutput(io.Discard) // the caller prints the error
 	own := flags.String("solver", "", "the `command` to measure, with its key=value options (default: trilha beside this program, or on the PATH)")
 	peer := flags.String("peer", "", "the `command` to compare with, with its key=value options")
 	control := flags.String("control", "", "generate optimal control models of these `sizes`, such as 1e4,1e5")
@@ -94,6 +91,9 @@ func parseFlags(args []string, stderr io.Writer) (*benchmark, error) {
 	var paths []string
 	for len(args) > 0 { // flags may follow the paths
 		if err := flags.Parse(args); err != nil {
+			printf(stderr, "usage: trilha-bench [flags] [folder or .nl file ...]\n")
+			flags.SetOutput(stderr)
+			flags.PrintDefaults()
 			return nil, err
 		}
 		if args = flags.Args(); len(args) > 0 {
@@ -134,6 +134,7 @@ func (b *benchmark) run(ctx context.Context, w io.Writer) error {
 	t := newTable(w, b.solvers, b.models)
 	t.heading(ctx)
 	var rows []row
+	var leftOut []string
 	var errs []error
 	for _, model := range b.models {
 		r, err := b.measure(ctx, model)
@@ -142,13 +143,17 @@ func (b *benchmark) run(ctx context.Context, w io.Writer) error {
 			break
 		}
 		if err != nil {
-			errs = append(errs, fmt.Errorf("left out %s: %w", model.name, err))
+			errs = append(errs, fmt.Errorf("left out %s: %w", displayed(model.name), err))
+			leftOut = append(leftOut, displayed(model.name))
 			continue
 		}
 		t.row(r)
 		rows = append(rows, r)
 	}
 	t.summary(rows)
+	if len(leftOut) > 0 {
+		printf(w, "Left out of these figures: %s\n", strings.Join(leftOut, ", "))
+	}
 
 	if b.tsv != "" {
 		errs = append(errs, atomicfile.Write(b.tsv, func(w io.Writer) error { return writeTSV(w, b.solvers, rows) }))

@@ -120,7 +120,14 @@ func TestDamagedModelIsReportedAndTheRestRun(t *testing.T) {
 	if err := os.WriteFile(filepath.Join(folder, "cut.nl.gz"), []byte("\x1f\x8b"), 0o666); err != nil {
 		t.Fatal(err)
 	}
-	wantText(t, bench(t, 1, folder, "-control", "30", "-solver", acting(t, "solve")), "left out cut", "solved 1 of 1")
+	wantText(t, bench(t, 1, folder, "-control", "30", "-solver", acting(t, "solve")), "left out cut", "solved 1 of 1",
+		"Left out of these figures: cut\n")
+}
+
+func TestModelsOfOneNameAreKeptApart(t *testing.T) {
+	folder := t.TempDir()
+	bench(t, 0, "-control", "30,30", "-save", folder)
+	wantText(t, bench(t, 0, folder, "-solver", acting(t, "solve")), "control30#2", "solved 2 of 2")
 }
 
 func TestBadArguments(t *testing.T) {

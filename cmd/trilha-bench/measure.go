@@ -54,7 +54,7 @@ func (b *benchmark) measure(ctx context.Context, model source) (row, error) {
 		}
 	}
 
-	m, err := ampl.ReadFile(stub + ".nl")
+	m, err := readModel(stub+".nl", model.name)
 	if err != nil {
 		return row{}, err
 	}
@@ -66,6 +66,16 @@ func (b *benchmark) measure(ctx context.Context, model source) (row, error) {
 		}
 	}
 	return row{model.name, check.variables, check.constraints, runs}, nil
+}
+
+// readModel gives errors the model's own name in place of its copy's.
+func readModel(path, name string) (*ampl.Model, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = file.Close() }()
+	return ampl.Read(file, name+".nl")
 }
 
 // solve times one whole process. A solver's failure is a verdict; an error

@@ -48,7 +48,18 @@ func findModels(paths []string, controlSizes, pdeSizes string, only *regexp.Rege
 	if len(models) == 0 {
 		return nil, errors.New("no models: name a folder of .nl files, or sizes for -control or -pde")
 	}
+	numberNamesakes(models)
 	return models, nil
+}
+
+// numberNamesakes keeps models of one name apart, in the table and when saved.
+func numberNamesakes(models []source) {
+	seen := map[string]int{}
+	for i, m := range models {
+		if seen[m.name]++; seen[m.name] > 1 {
+			models[i].name = fmt.Sprintf("%s#%d", m.name, seen[m.name])
+		}
+	}
 }
 
 func filesUnder(root string) ([]source, error) {

@@ -92,7 +92,7 @@ func drawProfile(w io.Writer, format string, solvers []solver, rows []row) error
 
 func profileAxes(models int, end float64) *plot.Plot {
 	p := plot.New()
-	p.Title.Text = fmt.Sprintf("Performance profile of %d models", models)
+	p.Title.Text = fmt.Sprintf("Performance profile (models: %d)", models)
 	p.Title.Padding = 8
 	p.X.Label.Text = "τ: time over the faster solver's time"
 	p.Y.Label.Text = "share of models solved within τ"

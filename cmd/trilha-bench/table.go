@@ -79,7 +79,7 @@ func cell(format string, value any, known bool) string {
 // displayed escapes what would break a line or steer a terminal.
 func displayed(text string) string {
 	quoted := strconv.QuoteToGraphic(text)
-	return quoted[1 : len(quoted)-1]
+	return strings.ReplaceAll(quoted[1:len(quoted)-1], `\"`, `"`)
 }
 
 // timeRatio returns the solver's time over the peer's, and whether both solved
