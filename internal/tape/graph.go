@@ -38,8 +38,9 @@ func (e Expr) Times(factor float64) Expr {
 // vertex is a node of a Graph. For a sum, a and b delimit its terms; for a
 // variable or a parameter, a is its number; otherwise they are the operands.
 type vertex struct {
-	op   Op
-	a, b int32
+	op     Op
+	height uint8 // of the nested products under a product, up to 255
+	a, b   int32
 }
 
 // terms holds the weighted operands of all sums.
@@ -97,7 +98,7 @@ func NewGraph(nodes, terms int) *Graph {
 func (g *Graph) Declare(entries int) { g.declared += entries }
 
 func (g *Graph) add(op Op, a, b int32) Expr {
-	g.vertices = push(g.vertices, vertex{op, a, b})
+	g.vertices = push(g.vertices, vertex{op: op, a: a, b: b})
 	return Expr{int32(len(g.vertices) - 1), 1}
 }
 
@@ -207,7 +208,28 @@ func (g *Graph) product(a, b Expr) Expr {
 	case a.node == b.node:
 		return g.add(Square, a.node, 0).Times(a.scale * b.scale)
 	}
-	return g.add(Mul, a.node, b.node).Times(a.scale * b.scale)
+	return g.multiply(a.node, b.node).Times(a.scale * b.scale)
+}
+
+// longChain is the height from which a product is regrouped as it grows.
+const longChain = 32
+
+// multiply joins the newest factors of a long chain as a binary counter joins its
+// digits. The partial products then have n log n first derivatives, not n²/2.
+func (g *Graph) multiply(a, b int32) Expr {
+	height := func(node int32) uint8 { return g.vertices[node].height }
+	join := func(a, b int32) int32 {
+		node := g.add(Mul, a, b).node
+		g.vertices[node].height = min(max(height(a), height(b)), math.MaxUint8-1) + 1
+		return node
+	}
+	if height(b) >= longChain {
+		a, b = b, a
+	}
+	for height(a) >= longChain && height(b) < longChain && height(g.vertices[a].b) == height(b) {
+		a, b = g.vertices[a].a, join(g.vertices[a].b, b)
+	}
+	return Expr{join(a, b), 1}
 }
 
 func (g *Graph) quotient(a, b Expr) Expr {

@@ -196,6 +196,20 @@ func TestADenseHessianIsDeclinedCheaply(t *testing.T) {
 	for name, build := range map[string]func(g *Graph, x []Expr) Expr{
 		"square":  func(g *Graph, x []Expr) Expr { return g.Unary(Square, g.Sum(x...)) },
 		"product": func(g *Graph, x []Expr) Expr { return g.Reduce(Mul, x) },
+		"product to the left": func(g *Graph, x []Expr) Expr {
+			e := Constant(1)
+			for _, factor := range x {
+				e = g.Binary(Mul, e, factor)
+			}
+			return e
+		},
+		"product to the right": func(g *Graph, x []Expr) Expr {
+			e := Constant(1)
+			for _, factor := range x {
+				e = g.Binary(Mul, factor, e)
+			}
+			return e
+		},
 		"many squares": func(g *Graph, x []Expr) Expr {
 			var squares []Expr
 			for part := range slices.Chunk(x, 1000) {
@@ -215,10 +229,26 @@ func TestADenseHessianIsDeclinedCheaply(t *testing.T) {
 		}
 		ones, gradient := slices.Repeat([]float64{1}, n), make([]float64, n)
 		p.NewWorkspace(nil, 1).Gradient(gradient, ones)
-		if want := map[string]float64{"square": 2 * n, "product": 1, "many squares": 2000}[name]; gradient[n/2] != want {
+		if want := max(1, map[string]float64{"square": 2 * n, "many squares": 2000}[name]); gradient[n/2] != want {
 			t.Errorf("%s: slope %v, want %v", name, gradient[n/2], want)
 		}
 	}
+}
+
+func TestALongProductIsRegroupedFaithfully(t *testing.T) {
+	g := NewGraph(0, 0)
+	x, v := leaves(g, 7, 0), []float64{1.01, -0.99, 1.02, 0.97, -1.03, 0.98, 1}
+	e, half := number(1), formula{}
+	for k := range 150 {
+		factor := multiply(g, number(1+float64(k%3)/100), x[k%7])
+		if k%5 == 0 {
+			e, factor = multiply(g, factor, x[0]), e
+		}
+		if e = multiply(g, e, factor); k == 75 {
+			half = e
+		}
+	}
+	checkAll(t, g, []formula{e, half, multiply(g, e, half)}, v, []float64{1, 2, -1})
 }
 
 func TestAChainOfAllVariablesIsRefused(t *testing.T) {

@@ -33,10 +33,11 @@ func Decode(data []byte) ([]byte, error) {
 		data = bytes.ToValidUTF8(data, []byte("\ufffd"))
 	}
 	if bytes.IndexByte(data, '\r') >= 0 {
+		data = bytes.ReplaceAll(data, []byte("\r\r\n"), []byte("\n")) // converted twice
 		data = bytes.ReplaceAll(data, []byte("\r\n"), []byte("\n"))
 		data = bytes.ReplaceAll(data, []byte("\r"), []byte("\n"))
 	}
-	return data, nil
+	return bytes.TrimSuffix(data, []byte("\x1a")), nil // the end mark that "copy" appends on Windows
 }
 
 func hasPrefix(data []byte, prefix string) bool { return bytes.HasPrefix(data, []byte(prefix)) }

@@ -29,13 +29,6 @@ func eachLarge(b *testing.B, run func(b *testing.B, data []byte)) {
 	}
 }
 
-func must(tb testing.TB, err error) {
-	tb.Helper()
-	if err != nil {
-		tb.Fatal(err)
-	}
-}
-
 func BenchmarkRead(b *testing.B) {
 	eachLarge(b, func(b *testing.B, data []byte) {
 		b.SetBytes(int64(len(data)))

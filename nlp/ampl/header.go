@@ -1,6 +1,7 @@
 package ampl
 
 import (
+	"bytes"
 	"fmt"
 	"regexp"
 )
@@ -89,7 +90,7 @@ func (s *scanner) readFirstLine(h *header) (binary bool) {
 func describeOther(data []byte) string {
 	statement := regexp.MustCompile(`(?m)^\s*(var|param|set|minimize|maximize|subject to|s\.t\.)\s`)
 	switch {
-	case len(data) == 0:
+	case len(bytes.TrimSpace(data)) == 0:
 		return "the file is empty"
 	case statement.Match(data[:min(len(data), 1<<16)]):
 		return `this looks like an AMPL model (.mod); AMPL turns it into a .nl file with "write gname;"`

@@ -19,6 +19,7 @@ type Model struct {
 	file string
 	header
 
+	// The expressions are kept only while there is another objective to compile.
 	graph                   *tape.Graph
 	bodies, objectiveBodies []tape.Expr
 	maximize                []bool
@@ -53,7 +54,11 @@ func (m *Model) Problem() *nlp.Problem {
 			data.ObjectiveScale = scales[m.objective]
 		}
 	}
-	return bind.Problem(data, m.program, nil, m.threads)
+	problem := bind.Problem(data, m.program, nil, m.threads)
+	if m.objective < 0 && m.objectives == 1 {
+		return bind.WithoutObjective(problem)
+	}
+	return problem
 }
 
 // Objectives returns the number of objectives in the file.
@@ -65,12 +70,12 @@ func (m *Model) SelectObjective(i int) error {
 	if i < -1 || i >= m.objectives {
 		return fmt.Errorf("%s has %d objectives, so index %d is out of range", m.file, m.objectives, i)
 	}
-	if i != m.objective {
+	if i != m.objective && m.objectives > 1 {
 		if err := m.compile(i); err != nil {
 			return err
 		}
 	}
-	m.selected = true
+	m.objective, m.selected = i, true
 	return nil
 }
 
@@ -84,6 +89,9 @@ func (m *Model) compile(objective int) error {
 		return &Error{Err: ErrTooLarge, File: m.file, Detail: err.Error()}
 	}
 	m.objective, m.program = objective, program
+	if m.objectives <= 1 {
+		m.graph, m.bodies = nil, nil
+	}
 	return nil
 }
 

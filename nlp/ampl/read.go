@@ -2,7 +2,6 @@ package ampl
 
 import (
 	"bytes"
-	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
@@ -14,12 +13,8 @@ import (
 	"github.com/trilha-nlp/trilha/internal/textfile"
 )
 
-const (
-	maxFileSize = math.MaxInt32 - 1
-	// A gzipped file may expand to the larger of a size and a multiple of its own.
-	freeExpansion = 64 << 20
-	maxExpansion  = 200
-)
+// maxFileSize keeps the indices of the tape within 32 bits.
+const maxFileSize = math.MaxInt32 - 1
 
 // ReadFile reads a text or binary .nl file, which may be gzipped. Names come from
 // the files with the extensions .row and .col beside it, if they exist. A fault
@@ -42,7 +37,7 @@ func ReadFile(path string) (*Model, error) {
 
 // Read is ReadFile for a stream. The name appears in errors.
 func Read(r io.Reader, name string) (*Model, error) {
-	data, err := readAll(r, name, 0, maxFileSize)
+	data, err := readAll(r, name, 0)
 	if err != nil {
 		return nil, err
 	}
@@ -60,28 +55,28 @@ func load(path string) ([]byte, error) {
 		return nil, err
 	}
 	if info.Size() > maxFileSize {
-		return nil, tooLong(path, maxFileSize)
+		return nil, tooLong(path)
 	}
-	return readAll(file, path, int(info.Size()), maxFileSize)
+	return readAll(file, path, int(info.Size()))
 }
 
-func readAll(r io.Reader, name string, expected, limit int) ([]byte, error) {
+func readAll(r io.Reader, name string, expected int) ([]byte, error) {
 	buffer := bytes.NewBuffer(make([]byte, 0, expected+bytes.MinRead))
-	if _, err := buffer.ReadFrom(io.LimitReader(r, int64(limit)+1)); err != nil {
+	if _, err := buffer.ReadFrom(io.LimitReader(r, maxFileSize+1)); err != nil {
 		return nil, fmt.Errorf("reading %s: %w", name, err)
 	}
-	if buffer.Len() > limit {
-		return nil, tooLong(name, limit)
+	if buffer.Len() > maxFileSize {
+		return nil, tooLong(name)
 	}
 	return buffer.Bytes(), nil
 }
 
-func tooLong(name string, limit int) error {
-	return &Error{Err: ErrTooLarge, File: name, Detail: fmt.Sprintf("the file holds more than %d bytes", limit)}
+func tooLong(name string) error {
+	return &Error{Err: ErrTooLarge, File: name, Detail: fmt.Sprintf("the file holds more than %d bytes", maxFileSize)}
 }
 
 func readBytes(data []byte, name string) (m *Model, err error) {
-	if bytes.HasPrefix(data, []byte("\x1f\x8b")) {
+	if isGzipped(data) {
 		if data, err = decompress(data, name); err != nil {
 			return nil, err
 		}
@@ -98,25 +93,6 @@ func readBytes(data []byte, name string) (m *Model, err error) {
 		return nil, err
 	}
 	return m, nil
-}
-
-func decompress(packed []byte, name string) ([]byte, error) {
-	limit := int(min(max(freeExpansion, maxExpansion*int64(len(packed))), maxFileSize))
-	var data []byte
-	r, err := gzip.NewReader(bytes.NewReader(packed))
-	if err == nil {
-		data, err = readAll(r, name, min(8*len(packed), limit), limit)
-	}
-	switch {
-	case errors.Is(err, ErrTooLarge):
-		detail := fmt.Sprintf("%d gzipped bytes expand to more than %d; if that is right, decompress the file first", len(packed), limit)
-		return nil, &Error{Err: ErrTooLarge, File: name, Detail: detail}
-	case errors.Is(err, io.ErrUnexpectedEOF):
-		return nil, &Error{Err: ErrFormat, File: name, Detail: "the gzip stream is cut short"}
-	case err != nil:
-		return nil, &Error{Err: ErrFormat, File: name, Detail: "the gzip stream is damaged (" + err.Error() + ")"}
-	}
-	return data, nil
 }
 
 // readNames returns the first count lines of a file that has from count to most.

@@ -54,3 +54,27 @@ func ExampleModel_Set() {
 	// fence 8: area 4.000
 	// fence 20: area 25.000
 }
+
+// How the best rectangle grows with the fence, without solving again.
+func ExampleModel_Sensitivity() {
+	m := model.New()
+	side := m.Vars("side", 2, model.Lower(0), model.Start(1))
+	fence := m.Param("fence", 8)
+	m.Maximize(model.Product(side...))
+	m.AtMost("perimeter", model.Sum(side...).Scale(2).Minus(fence), 0)
+
+	ctx := context.Background()
+	solver, err := nlp.NewSolver(m.Problem())
+	if err != nil {
+		log.Fatal(err)
+	}
+	if _, err := solver.Solve(ctx, nil); err != nil {
+		log.Fatal(err)
+	}
+	s, err := m.Sensitivity(ctx, solver, fence)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("a unit of fence adds %.3f to a side and %.3f to the area\n", side[0].Rate(s), s.Objective)
+	// Output: a unit of fence adds 0.250 to a side and 1.000 to the area
+}

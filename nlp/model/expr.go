@@ -88,7 +88,12 @@ func (e Expr) Minus(other Expr) Expr { return e.Plus(other.Neg()) }
 func (e Expr) Times(other Expr) Expr { return binary(tape.Mul, e, other) }
 
 // Over returns e/other.
-func (e Expr) Over(other Expr) Expr { return binary(tape.Div, e, other) }
+func (e Expr) Over(other Expr) Expr {
+	if other == (Expr{}) {
+		return Expr{fault: notFinite}
+	}
+	return binary(tape.Div, e, other)
+}
 
 // Scale returns factor·e.
 func (e Expr) Scale(factor float64) Expr { return e.Times(Const(factor)) }

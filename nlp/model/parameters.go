@@ -1,6 +1,7 @@
 package model
 
 import (
+	"context"
 	"fmt"
 
 	"github.com/trilha-nlp/trilha/nlp"
@@ -44,6 +45,23 @@ func (m *Model) Set(parameter Expr, value float64) error {
 	}
 	m.parameters[k] = value
 	return nil
+}
+
+// Sensitivity returns the derivative of a solver's latest solution by one
+// parameter, with the active constraints held. The solver must have been made
+// from a Problem of m, after the last call of Param. Read the outcome with
+// [Expr.Rate] and [Constraint.DualRate]. See also [nlp.Solver.Sensitivity].
+func (m *Model) Sensitivity(ctx context.Context, solver *nlp.Solver, parameter Expr) (*nlp.Sensitivity, error) {
+	k, err := m.parameterNumber(parameter, "Sensitivity")
+	if err != nil {
+		return nil, err
+	}
+	if solver == nil {
+		return nil, fmt.Errorf("model: %w: a sensitivity needs a solver", nlp.ErrNotSolved)
+	}
+	rates := make([]float64, len(m.parameters))
+	rates[k] = 1
+	return solver.Sensitivity(ctx, nlp.Change{Parameters: rates})
 }
 
 func (m *Model) parameterNumber(e Expr, call string) (int, error) {

@@ -44,11 +44,19 @@ func (c Constraint) Dual(result *nlp.Result) float64 {
 	return element(orEmpty(result).Duals, c.Index())
 }
 
-func orEmpty(result *nlp.Result) *nlp.Result {
-	if result == nil {
-		return &nlp.Result{}
+// Rate returns the derivative of a variable in a sensitivity. It is NaN for any
+// other expression, and for a nil sensitivity.
+func (e Expr) Rate(s *nlp.Sensitivity) float64 { return element(orEmpty(s).X, e.Index()) }
+
+// DualRate returns the derivative of the constraint's Dual in a sensitivity, or
+// NaN for a nil one.
+func (c Constraint) DualRate(s *nlp.Sensitivity) float64 { return element(orEmpty(s).Duals, c.Index()) }
+
+func orEmpty[T any](p *T) *T {
+	if p == nil {
+		return new(T)
 	}
-	return result
+	return p
 }
 
 func element(values []float64, index int) float64 {

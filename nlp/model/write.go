@@ -40,7 +40,7 @@ func (m *Model) WriteFiles(stub string) error {
 // writeNames keeps every name on one line that is not blank.
 func writeNames(path string, names []string) error {
 	printable := func(r rune) rune {
-		if unicode.IsControl(r) {
+		if unicode.In(r, unicode.Cc, unicode.Zl, unicode.Zp) {
 			return '_'
 		}
 		return r

@@ -36,6 +36,17 @@ func attach(p nlp.Problem, program *tape.Program, parameters *[]float64, threads
 	return &p
 }
 
+// WithoutObjective changes a result of Problem to ask for a feasible point only.
+func WithoutObjective(p *nlp.Problem) *nlp.Problem {
+	hessian, fork := p.Hessian, p.Fork
+	p.Func, p.Grad, p.QuadraticObjective = nil, nil, true
+	if hessian != nil {
+		p.Hessian = func(values, x []float64, _ float64, y []float64) error { return hessian(values, x, 0, y) }
+	}
+	p.Fork = func() *nlp.Problem { return WithoutObjective(fork()) }
+	return p
+}
+
 // functions guards a workspace against slices of the wrong length.
 type functions struct {
 	w                                                 *tape.Workspace

@@ -1,0 +1,47 @@
+package ampl_test
+
+import (
+	"errors"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/trilha-nlp/trilha/nlp"
+)
+
+func TestWriteSolution(t *testing.T) {
+	result := &nlp.Result{X: []float64{1, 0.1, 1e-3, -2, 6}, Duals: []float64{0.5, -1, 0}, BoundDuals: []float64{3, 0, -4, 0, -7}}
+	const values = "0.5|-1|0|1|0.1|0.001|-2|6|objno 0 0|" +
+		"suffix 4 3 13 0 0|ipopt_zU_out|0 3|1 0|4 0|suffix 4 3 13 0 0|ipopt_zL_out|0 0|2 -4|4 -7|"
+	for _, c := range []struct {
+		firstLine, message string
+		code               int
+		result             *nlp.Result
+		want               string
+	}{
+		{"g3 1 1 0", "done", 0, result, " |done||Options|3|1|1|0|3|3|5|5|" + values},
+		{"g3 1 3 0 1e-6", "done", 0, result, " |done||Options|5|1|3|0|3|3|5|5|1e-06|" + values},
+		{"g", "a\n\nOptions\r\nb", 500, nil, " |a|Options.|b||Options|3|0|1|0|3|0|5|0|objno 0 500|"},
+	} {
+		var out strings.Builder
+		must(t, read(t, edit(t, sample, "g3 1 1 0", c.firstLine)).WriteSolution(&out, c.message, c.code, c.result))
+		if got := strings.ReplaceAll(out.String(), "\n", "|"); got != c.want {
+			t.Errorf("got  %s\nwant %s", got, c.want)
+		}
+	}
+}
+
+func TestWriteSolutionReportsFailures(t *testing.T) {
+	m := read(t, sample)
+	if err := m.WriteSolution(io.Discard, "", 0, &nlp.Result{X: []float64{1}}); !errors.Is(err, nlp.ErrLength) {
+		t.Errorf("the result of another model: %v", err)
+	}
+	file, err := os.Create(filepath.Join(t.TempDir(), "model.sol"))
+	must(t, err)
+	must(t, file.Close())
+	if err := m.WriteSolution(file, "", 0, nil); !errors.Is(err, os.ErrClosed) {
+		t.Errorf("a closed file: %v", err)
+	}
+}
