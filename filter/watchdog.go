@@ -27,7 +27,11 @@ func (w *watchdog) stalled(x *standard.Point, kktError float64, task *tangent.Ta
 	if x.H < 0.9*w.h && w.h > task.Negligible {
 		w.f, w.h, progress = x.F, x.H, true
 	}
-	if x.F < w.f-1e-7*math.Abs(w.f)-1e-14 {
+	least := 1e-14
+	if kktError < 1e-6 {
+		least = 1e-8 / math.Abs(task.Form.UserObjective(1))
+	}
+	if x.F < w.f-1e-7*math.Abs(w.f)-least {
 		w.f, w.h, progress = x.F, max(w.h, x.H), true
 	}
 	if task.Barrier != w.barrier {

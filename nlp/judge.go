@@ -16,6 +16,8 @@ import (
 const (
 	// hugeObjective is where a feasible, still improving objective counts as unbounded.
 	hugeObjective = 1e19
+	// farOut times the size of the start is where feasibility may be round-off.
+	farOut = 1e12
 	// slopeFactor times the tolerance bounds Solution.Slope at a settled point.
 	slopeFactor = 100
 )
@@ -45,6 +47,10 @@ type judge struct {
 	method        Method // that found best
 	latestIsBest  bool
 
+	// feasible reports that a feasible point was seen within reach of the origin.
+	reach    float64
+	feasible bool
+
 	// secondOrder and stationary are what a method has shown about best.
 	secondOrder, stationary bool
 }
@@ -52,6 +58,7 @@ type judge struct {
 func (j *judge) reset(settings *Settings, sense float64) {
 	j.settings, j.sense, j.rank = settings, sense, rankNone
 	j.secondOrder, j.stationary = false, false
+	j.reach, j.feasible = 0, false
 }
 
 func (j *judge) rankOf(s *original.Solution) rank {
@@ -75,6 +82,16 @@ func (j *judge) rankOf(s *original.Solution) rank {
 // consider ranks j.current, and reports whether it settles the problem.
 func (j *judge) consider(method Method) (settled bool) {
 	s, rank := &j.current, j.rankOf(&j.current)
+	if j.reach == 0 {
+		j.reach = farOut * max(1, vec.MaxAbs(s.X))
+	}
+	if rank > rankNotFeasible && !j.feasible {
+		// Far out, round-off can hide a violation. Unboundedness needs a better witness.
+		if j.feasible = rank == rankOptimal || vec.MaxAbs(s.X) <= j.reach; !j.feasible {
+			j.latestIsBest = false
+			return rank == rankUnbounded
+		}
+	}
 	settled = rank == rankUnbounded || rank == rankOptimal && s.Slope <= slopeFactor*j.settings.Tolerance
 	if j.latestIsBest = j.beatsBest(s, rank); j.latestIsBest {
 		j.current, j.best = j.best, j.current
@@ -91,6 +108,8 @@ func (j *judge) beatsBest(s *original.Solution, rank rank) bool {
 		return gain > clearly
 	case rank != j.rank:
 		return rank > j.rank
+	case rank == rankNotFeasible && j.stationary:
+		return false // only a feasible point, or another verdict, overturns a verdict
 	case rank == rankNotFeasible:
 		return s.Infeasibility <= j.best.Infeasibility
 	case rank == rankAcceptable:
@@ -111,7 +130,7 @@ func (j *judge) markStationary(method Method) {
 		return
 	}
 	if !j.latestIsBest {
-		if j.stationary {
+		if j.stationary && j.best.Infeasibility <= j.current.Infeasibility {
 			return
 		}
 		j.current, j.best, j.method, j.latestIsBest = j.best, j.current, method, true

@@ -2,15 +2,17 @@ package nlp
 
 import (
 	"context"
+	"math"
+	"math/rand/v2"
 
 	"github.com/trilha-nlp/trilha/filter"
 	"github.com/trilha-nlp/trilha/internal/tune"
+	"github.com/trilha-nlp/trilha/internal/vec"
 )
 
 var (
 	leastBudget   = int(tune.F("budget", 100))
 	firstStrategy = int(tune.F("first", 0))
-	maxAttempts   = int(tune.F("attempts", 99))
 )
 
 // lane is one of the two optimality phases, with its place in a solve. The phases
@@ -26,17 +28,15 @@ type lane struct {
 
 // reason tells the log what the lane's next turn does.
 func (l *lane) reason() string {
-	phase := "walks the path of each model"
-	if l.stepwise {
-		phase = "takes one step of the path for each model"
-	}
 	switch {
 	case l.paused:
-		return "nothing is decided yet, so the run that " + phase + " goes on"
+		return "nothing is decided yet, so an earlier run goes on"
 	case l.cautious:
-		return "nothing is decided yet, so this run seeks feasibility first, and then " + phase
+		return "nothing is decided yet, so this run seeks feasibility first"
+	case l.stepwise:
+		return "nothing is decided yet, so this run takes one step of the path at a time"
 	}
-	return "nothing is decided yet, so this run " + phase
+	return "the first method decided nothing"
 }
 
 // firstTurn returns the factorisations of the first turn: many where they cost little.
@@ -50,42 +50,69 @@ func solveFilter(ctx context.Context, r *run) error {
 	walk.warm, walk.cautious, walk.paused, walk.ended = true, false, false, firstStrategy == 1
 	stepwise.stepwise, stepwise.cautious, stepwise.paused = true, false, false
 	stepwise.ended = r.settings.Restoration != nil || r.settings.Tangent != nil // the user's phases stay in charge
-	doubts := 0
-	for turn := 0; turn < maxAttempts && !(walk.ended && stepwise.ended); turn++ {
+	for turn := 0; !walk.ended || !stepwise.ended; turn++ {
 		lane := &r.solver.lanes[turn%2]
 		if lane.ended {
 			continue
 		}
-		budget := r.firstTurn()
-		if turn > 0 {
+		budget, doubted := r.firstTurn(), r.judge.stationary
+		if doubted {
+			budget *= 2 // a verdict of infeasibility gets a short second opinion
+		} else if turn > 0 {
 			budget *= 4 << min(4, (turn-1)/2)
 		}
-		if r.judge.stationary {
-			// The verdict stands unless two short turns from elsewhere find a feasible point.
-			if doubts++; doubts > 2 {
-				return nil
-			}
-			budget = 2 * r.firstTurn()
-		}
-		if err := lane.takeTurn(ctx, r, budget); err != nil || r.judge.decided() {
+		if err := lane.takeTurn(ctx, r, r.start(), lane.reason(), budget); err != nil || r.judge.decided() {
 			return err
+		}
+		if doubted {
+			break
+		}
+	}
+	return seekFeasibleElsewhere(ctx, r)
+}
+
+// seekFeasibleElsewhere starts from seeded points ever farther from the user's, as long
+// as no feasible point is known: the infeasibility has local minimisers of its own.
+func seekFeasibleElsewhere(ctx context.Context, r *run) error {
+	const reason = "no feasible point is known, so this run starts elsewhere"
+	if r.judge.rank > rankNotFeasible {
+		return nil
+	}
+	o, walk := &r.solver.original, &r.solver.lanes[0]
+	random, start := rand.New(rand.NewPCG(5, 6)), make([]float64, len(o.Lower))
+	for _, spread := range [...]float64{0, 0.5, 1, 3, 3, 10, 10} {
+		if r.judge.rank > rankNotFeasible || spread == 0 && walk.ended || spread > 1 && r.firstTurn() == leastBudget {
+			continue
+		}
+		for j, x := range r.start() {
+			x = vec.Clamp(x, o.Lower[j], o.Upper[j])
+			reach := spread * max(1, math.Abs(x))
+			low, high := max(o.Lower[j], x-reach), min(o.Upper[j], x+reach)
+			start[j] = low + (high-low)*random.Float64()
+		}
+		walk.warm, walk.cautious, walk.paused = false, true, false
+		why := reason
+		if spread == 0 {
+			why = walk.reason()
+		}
+		if err := walk.takeTurn(ctx, r, start, why, r.firstTurn()); err != nil {
+			return err
+		}
+		if walk.paused && r.judge.rank > rankNotFeasible && !r.judge.decided() {
+			return walk.takeTurn(ctx, r, start, walk.reason(), 0)
 		}
 	}
 	return nil
 }
 
-func (l *lane) takeTurn(ctx context.Context, r *run, budget int) error {
+func (l *lane) takeTurn(ctx context.Context, r *run, start []float64, reason string, budget int) error {
 	options, config := r.options(), r.loopConfig()
 	if !l.warm {
 		options.Push, config.Warm = max(options.Push, coldPush), false
 	}
 	config.Budget, config.Stepwise = budget, l.stepwise
 	config.AlwaysRestore, config.FeasibleFirst, options.ScaleVariables = l.cautious, l.cautious, l.cautious
-	reason := ""
-	if r.attempts > 0 {
-		reason = l.reason()
-	}
-	outcome, err := filter.Stalled, r.attempt(Filter, reason, r.start(), options)
+	outcome, err := filter.Stalled, r.attempt(Filter, reason, start, options)
 	switch {
 	case err != nil:
 		err = r.unlessOnlyUndefined(ctx, err)
