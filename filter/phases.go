@@ -65,14 +65,14 @@ func (l *Loop) optimality(ctx context.Context, carry bool) (moved bool, err erro
 	return report.Moved, err
 }
 
-// usable checks a point that a replaced phase returned.
+// usable checks a point that a replaced phase returned, and trusts none of its values.
 func (l *Loop) usable(p *standard.Point) bool {
 	for j, x := range p.X {
 		if !(x > l.form.Lower[j] && x < l.form.Upper[j]) {
 			return false
 		}
 	}
-	return p.H <= l.accept.ceiling && l.form.Linearize(p) == nil
+	return l.form.Evaluate(p) == nil && p.H <= l.accept.ceiling && l.form.Linearize(p) == nil
 }
 
 // meter holds the counters at the start of a phase.

@@ -1,0 +1,84 @@
+package restoration_test
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log"
+	"math"
+	"testing"
+
+	"github.com/trilha-nlp/trilha/nlp"
+	"github.com/trilha-nlp/trilha/nlp/model"
+	"github.com/trilha-nlp/trilha/restoration"
+	"gonum.org/v1/gonum/floats"
+)
+
+// onCircle is min 3x + 4y on the unit circle, which is −5.
+func onCircle() *nlp.Problem {
+	m := model.New()
+	x := m.Vars("x", 2, model.Bounds(-9, 9), model.Start(4, -1))
+	m.Minimize(model.Dot([]float64{3, 4}, x))
+	m.Equal("circle", model.SumSquares(x...), 1)
+	return m.Problem()
+}
+
+// A problem that knows how to restore its constraint.
+func ExampleFunc() {
+	normalise := restoration.Func(func(x []float64) error {
+		floats.Scale(1/floats.Norm(x, 2), x)
+		return nil
+	})
+	result, err := nlp.Solve(context.Background(), onCircle(), &nlp.Settings{Restoration: normalise})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.4f\n", result.X)
+	// Output: [-0.6000 -0.8000]
+}
+
+// watched runs the solver's own phase, and shows each outcome to a test.
+type watched func(*restoration.Task)
+
+func (see watched) Restore(ctx context.Context, task *restoration.Task) (restoration.Report, error) {
+	report, err := task.Default.Restore(ctx, task)
+	see(task)
+	return report, err
+}
+
+func TestOwnPhaseGivesAdmittedInteriorPoints(t *testing.T) {
+	calls := 0
+	phase := watched(func(task *restoration.Task) {
+		calls++
+		if z := task.To; !(z.H < task.From.H) || !task.Admit(z) || math.Abs(z.X[0]) >= 9 || math.Abs(z.X[1]) >= 9 {
+			t.Errorf("from h = %v to %v at %v", task.From.H, z.H, z.X)
+		}
+	})
+	if _, err := nlp.Solve(context.Background(), onCircle(), &nlp.Settings{Restoration: phase}); err != nil || calls == 0 {
+		t.Errorf("%d calls, error %v", calls, err)
+	}
+}
+
+func TestAUselessReplacementDoesNoHarm(t *testing.T) {
+	for name, spoil := range map[string]func(x []float64){
+		"idle":          func([]float64) {},
+		"worse":         func(x []float64) { floats.Scale(2, x) },
+		"out of bounds": func(x []float64) { x[0] = 1e6 },
+		"NaN":           func(x []float64) { x[1] = math.NaN() },
+	} {
+		phase := restoration.Func(func(x []float64) error { spoil(x); return nil })
+		result, err := nlp.Solve(context.Background(), onCircle(), &nlp.Settings{Restoration: phase})
+		if err != nil || math.Abs(result.Objective+5) > 1e-6 {
+			t.Errorf("%s: f = %v, error %v", name, result.Objective, err)
+		}
+	}
+}
+
+func TestAnErrorEndsTheSolveWithItsBestPoint(t *testing.T) {
+	broken := errors.New("broken")
+	phase := restoration.Func(func([]float64) error { return broken })
+	result, err := nlp.Solve(context.Background(), onCircle(), &nlp.Settings{Restoration: phase})
+	if !errors.Is(err, broken) || result == nil || !floats.Equal(result.X, []float64{4, -1}) {
+		t.Errorf("result %+v, error %v", result, err)
+	}
+}
