@@ -110,7 +110,7 @@ func objectiveAxis(values []float64) axis {
 		return signedLogAxis(lo, hi)
 	}
 	margin := max((hi-lo)/12, 1e-6*largest, 1e-12)
-	if lo == hi { // a single point, or a problem without an objective
+	if hi-lo <= 1e-9*largest { // a single point, or a problem without an objective
 		margin = max(1, largest/10)
 	}
 	return linearAxis(lo-margin, hi+margin, 0)

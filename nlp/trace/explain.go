@@ -19,17 +19,22 @@ func (r *Run) Explain() []string {
 	} else if r.Start == nil {
 		notes = append(notes, "The beginning of this run is missing from the log.")
 	}
-	for i, attempt := range r.Attempts {
-		if i > 0 {
-			before := r.Attempts[i-1]
-			notes = append(notes, fmt.Sprintf("After %s with the method %s, the solver started again with %s: %s.",
-				plural(before.steps(), "iteration"), before.Method, attempt.Method, attempt.Reason))
-		}
-	}
 	if !r.solved() {
 		notes = append(notes, r.violations(), r.trend(), r.commonRejection(), r.advice())
 	}
-	return slices.DeleteFunc(notes, func(note string) bool { return note == "" })
+	return slices.DeleteFunc(append(notes, r.attemptsInWords()), func(note string) bool { return note == "" })
+}
+
+func (r *Run) attemptsInWords() string {
+	if len(r.Attempts) < 2 {
+		return ""
+	}
+	var parts []string
+	for _, attempt := range r.Attempts {
+		parts = append(parts, fmt.Sprintf("%s (%d)", attempt.Method, attempt.steps()))
+	}
+	return fmt.Sprintf("The solver made %d attempts. Their methods, with the iterations of each: %s.",
+		len(parts), strings.Join(parts, ", "))
 }
 
 func (r *Run) verdict() string {

@@ -63,3 +63,13 @@ func TestAdviceKnowsOfFiniteDifferences(t *testing.T) {
 		t.Errorf("got %q", got)
 	}
 }
+
+func TestManyAttemptsTakeOneParagraph(t *testing.T) {
+	run := &Run{Start: &Start{}, End: &End{Status: "optimal"}}
+	for steps := range 5 {
+		run.Attempts = append(run.Attempts, Attempt{Method: "qp", Iterations: make([]Iteration, steps)})
+	}
+	if got := run.Explain(); len(got) != 2 || !strings.Contains(got[1], "qp (0), qp (1), qp (2), qp (3), qp (4).") {
+		t.Errorf("got %q", got)
+	}
+}

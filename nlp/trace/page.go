@@ -125,6 +125,9 @@ func (p *page) figures(r *Run) error {
 
 func (a Attempt) caption() string {
 	text := "The iterates of the method " + a.Method + "."
+	if a.Reason != "" { // the first attempt's caption explains the picture
+		return strings.TrimSuffix(text, ".") + ": " + a.Reason + "."
+	}
 	if slices.ContainsFunc(a.Iterations, func(it Iteration) bool { return it.Restoration.Action != "" }) {
 		text += " Restoration lowers h and the tangent step improves f; near a solution one step does both."
 	}

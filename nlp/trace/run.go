@@ -37,10 +37,11 @@ type Start struct {
 	Settings map[string]string
 }
 
-// Attempt is a sequence of iterations that begins with an empty filter.
+// Attempt is an unbroken sequence of iterations of one strategy. It may resume an
+// earlier attempt that was paused.
 type Attempt struct {
 	Method string
-	// Reason says why the attempt before was given up.
+	// Reason says why the attempt is made, and is empty for the first.
 	Reason     string
 	Iterations []Iteration
 }

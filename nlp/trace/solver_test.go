@@ -77,7 +77,7 @@ func realRuns(t *testing.T) []realRun {
 			m.Minimize(x)
 			m.AtMost(markupName, model.SumSquares(x, y), -1)
 		})},
-		{name: "two attempts", says: "started again", problem: planar(func(m *model.Model, x, y model.Expr) {
+		{name: "several attempts", says: "attempts", problem: planar(func(m *model.Model, x, y model.Expr) {
 			m.Minimize(model.SumSquares(x, y))
 			m.AtLeast("sum", x.Plus(y), 3)
 			m.AtMost("first", x.Scale(2).Plus(y), 1)
@@ -157,7 +157,9 @@ func TestDrawnFilterIsTheSolvers(t *testing.T) {
 		if c.problem.Maximize {
 			sense = -1
 		}
-		for _, attempt := range readOne(t, c.log).Attempts {
+		// A third attempt may resume the first, with entries that it does not log again.
+		attempts := readOne(t, c.log).Attempts
+		for _, attempt := range attempts[:min(len(attempts), 2)] {
 			for i, it := range attempt.Iterations {
 				if got := len(undominatedEntries(attempt.Iterations[:i+1], sense)); got != it.FilterSize {
 					t.Errorf("%s, iteration %d: %d corners for a filter of %d", c.name, it.K, got, it.FilterSize)
