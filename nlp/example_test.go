@@ -117,7 +117,7 @@ func ExampleFromOptimize() {
 func ExampleMultistart() {
 	wells := &nlp.Problem{
 		Start: []float64{1}, Lower: []float64{-2}, Upper: []float64{2},
-		Func: func(x []float64) (float64, error) { return math.Pow(x[0]*x[0]-1, 2) + x[0]/4, nil },
+		Func: func(x []float64) (float64, error) { return (x[0]*x[0]-1)*(x[0]*x[0]-1) + x[0]/4, nil },
 	}
 	survey, err := nlp.Multistart(context.Background(), wells, &nlp.MultistartSettings{Seed: 1})
 	if err != nil {

@@ -10,8 +10,6 @@ import (
 )
 
 // The published solution of problem 71 of Hock and Schittkowski.
-const hs71Objective = 17.0140173
-
 var hs71Solution = []float64{1, 4.7429996, 3.8211500, 1.3794083}
 
 // hs71Functions is that problem with dense derivatives. Its parameters are the

@@ -24,9 +24,8 @@ func Solve(ctx context.Context, problem *Problem, settings *Settings) (*Result, 
 
 // Solver solves one problem many times, and keeps its analysis and memory. Between
 // solves the start, the bounds, the scales and what the functions compute may
-// change; the sizes, the patterns and the function fields may not.
-// One Solver serves one goroutine at
-// a time, and any number of Solvers can run at once.
+// change; the sizes, the patterns and the function fields may not. One Solver
+// serves one goroutine at a time, and any number of Solvers can run at once.
 type Solver struct {
 	problem  *Problem
 	original original.Problem

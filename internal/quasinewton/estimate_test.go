@@ -10,7 +10,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-func expand(e Estimate, n int) *mat.SymDense {
+func expand(e Estimate) *mat.SymDense {
+	const n = order
 	b, values := mat.NewSymDense(n, nil), make([]float64, n)
 	if e.Dense() {
 		values = make([]float64, n*(n+1)/2)
@@ -71,7 +72,7 @@ func TestSecantEquation(t *testing.T) {
 			step := normal(random, order)
 			want := times(h, step)
 			e.Update(step, slices.Clone(want))
-			if got := times(expand(e, order), step); !floats.EqualApprox(got, want, 1e-9) {
+			if got := times(expand(e), step); !floats.EqualApprox(got, want, 1e-9) {
 				t.Fatalf("%s: after %d updates B s misses y by %g", name, k+1, floats.Distance(got, want, 2))
 			}
 		}
@@ -94,7 +95,7 @@ func TestStaysPositiveDefinite(t *testing.T) {
 				floats.ScaleTo(change, -3, step)
 			}
 			e.Update(step, change)
-			if !new(mat.Cholesky).Factorize(expand(e, order)) {
+			if !new(mat.Cholesky).Factorize(expand(e)) {
 				t.Fatalf("%s: not positive definite after %d updates", name, k+1)
 			}
 		}
@@ -120,14 +121,14 @@ func TestLimitedMatchesRecursion(t *testing.T) {
 		want.SymRankOne(want, -1/floats.Dot(s, image), mat.NewVecDense(order, image))
 		want.SymRankOne(want, 1/floats.Dot(s, y), mat.NewVecDense(order, y))
 	}
-	if !mat.EqualApprox(expand(l, order), want, 1e-10) {
+	if !mat.EqualApprox(expand(l), want, 1e-10) {
 		t.Error("the unrolled form differs from the recursion")
 	}
 }
 
 func TestResetForgetsAndKeepsMemory(t *testing.T) {
 	for name, e := range positiveEstimates() {
-		random, first := rand.New(rand.NewPCG(4, 4)), expand(e, order)
+		random, first := rand.New(rand.NewPCG(4, 4)), expand(e)
 		step, change := normal(random, order), normal(random, order)
 		allocations := testing.AllocsPerRun(2, func() {
 			for range 10 {
@@ -135,7 +136,7 @@ func TestResetForgetsAndKeepsMemory(t *testing.T) {
 			}
 			e.Reset()
 		})
-		if allocations > 0 || !mat.Equal(expand(e, order), first) {
+		if allocations > 0 || !mat.Equal(expand(e), first) {
 			t.Errorf("%s: %v allocations, or the matrix is not the first again", name, allocations)
 		}
 	}
