@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/trilha-nlp/trilha/nlp"
@@ -96,6 +97,25 @@ func TestSharedExpressionsAreWrittenOnce(t *testing.T) {
 	m.Minimize(e)
 	if size := checkRoundTrip(t, m); size > 5000 {
 		t.Errorf("%d bytes", size)
+	}
+}
+
+// The AMPL Solver Library mishandles a defined variable that is a sum of others.
+func TestSumsOfSharedExpressionsAreRepeatedOrGuarded(t *testing.T) {
+	for levels, want := range map[int]int{2: 0, 100: 25} {
+		m := model.New()
+		x := m.Var("x", model.Start(0.3))
+		e := model.Exp(x)
+		for range levels {
+			e = e.Scale(0.5).Plus(e.Scale(0.25), x)
+		}
+		m.Minimize(e.Times(model.Sin(e)))
+		var file strings.Builder
+		must(t, m.WriteNL(&file))
+		guards, defined := strings.Count(file.String(), " 0 0\no11\n1\n"), strings.Count(file.String(), "\nV")
+		if size := checkRoundTrip(t, m); defined != 1+guards || guards > want || size > 30_000 {
+			t.Errorf("%d levels: %d defined variables, %d guards, %d bytes", levels, defined, guards, size)
+		}
 	}
 }
 

@@ -20,39 +20,6 @@ var codes = [...]int{
 	tape.Atan: 49, tape.Asinh: 50, tape.Asin: 51, tape.Acosh: 52, tape.Acos: 53,
 }
 
-// survey makes a defined variable of each step with several users, so that the
-// file is no larger than the model. It returns the variables of the objective.
-func (w *writer) survey() (objectiveVariables []int) {
-	slots := w.listing.Slots()
-	uses, inObjective := make([]uint8, slots), make([]bool, slots)
-	for slot := slots + w.m; slot >= w.n; slot-- {
-		isFunction := slot >= slots
-		for _, term := range w.step(slot).Terms {
-			if term.Slot < 0 {
-				continue
-			}
-			uses[term.Slot] = min(uses[term.Slot]+1, 2)
-			if slot == w.listing.Objective() || !isFunction && inObjective[slot] {
-				inObjective[term.Slot] = true
-			}
-			if !isFunction && term.Slot < w.n {
-				w.nonlinear = max(w.nonlinear, term.Slot+1)
-			}
-		}
-	}
-	w.numbers = make([]int32, slots)
-	for slot := range slots {
-		switch {
-		case slot < w.n && inObjective[slot]:
-			objectiveVariables = append(objectiveVariables, slot)
-		case slot >= w.n && slot < w.listing.Shared() && uses[slot] > 1:
-			w.numbers[slot] = int32(w.n + w.defined)
-			w.defined++
-		}
-	}
-	return objectiveVariables
-}
-
 // expression writes a step and all under it in prefix order, without recursion.
 func (w *writer) expression(step tape.Step) {
 	w.open(step)

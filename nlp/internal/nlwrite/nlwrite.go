@@ -23,6 +23,7 @@ type writer struct {
 	n, m          int
 
 	numbers   []int32 // of the defined variable in each slot; 0 for none
+	guarded   []bool  // of each slot: its definition needs a guard
 	defined   int
 	nonlinear int // leading variables that include all those in expressions
 
@@ -38,8 +39,7 @@ func Write(out io.Writer, data *nlp.Problem, program *tape.Program, parameters [
 	w.header(data, len(objectiveVariables))
 	for slot, number := range w.numbers {
 		if number > 0 {
-			w.printf("V%d 0 0\n", number)
-			w.expression(w.step(slot))
+			w.definition(slot)
 		}
 	}
 	for i := range w.m {
