@@ -16,7 +16,7 @@ import (
 func budgetProblem(sign float64) *nlp.Problem {
 	return &nlp.Problem{
 		Start: []float64{0, 0}, Lower: []float64{0.75, -1e20}, ConstraintUpper: []float64{2}, Maximize: sign < 0,
-		Func:            func(x []float64) (float64, error) { return sign * (math.Pow(x[0]-1, 2) + math.Pow(x[1]-2, 2)), nil },
+		Func:            func(x []float64) (float64, error) { return sign * ((x[0]-1)*(x[0]-1) + (x[1]-2)*(x[1]-2)), nil },
 		Grad:            func(g, x []float64) error { g[0], g[1] = 2*sign*(x[0]-1), 2*sign*(x[1]-2); return nil },
 		Constraints:     func(c, x []float64) error { c[0] = x[0] + x[1]; return nil },
 		Jacobian:        func(j, _ []float64) error { j[0], j[1] = 1, 1; return nil },

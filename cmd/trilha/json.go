@@ -12,6 +12,7 @@ import (
 // number is null where JSON has no way to write it.
 type number float64
 
+//nolint:unparam // json.Marshaler fixes the signature
 func (x number) MarshalJSON() ([]byte, error) {
 	if math.IsNaN(float64(x)) || math.IsInf(float64(x), 0) {
 		return []byte("null"), nil
