@@ -5,19 +5,17 @@ import (
 	"math"
 
 	"github.com/rs/zerolog"
-	"github.com/trilha-nlp/trilha/internal/tune"
 	"github.com/trilha-nlp/trilha/ipm"
 	"gonum.org/v1/gonum/floats"
 )
 
-var (
-	blockedStep  = tune.F("blocked", 0.15)
-	blockedLimit = int(tune.F("blockedn", 3))
-	floorShare   = tune.F("floorshare", 0.1)
-	polishShare  = tune.F("polish", 0.01)
-	dualLeftMin  = tune.F("dualleft", 0.1)
-	primalLeft   = tune.F("primalleft", 0.1)
-	shiftedGain  = tune.F("shiftgain", 0.3)
+const (
+	// After blockedLimit steps shorter than blockedStep, A x = b is taken as out of reach.
+	blockedStep, blockedLimit = 0.15, 3
+	// residualLeft is the share of the start's primal and dual residuals that a walk may leave.
+	residualLeft = 0.1
+	// polishShare of the stake is the smallest gap worth having at an infeasible point.
+	polishShare = 0.01
 )
 
 // Goal says when to leave the path.
@@ -60,7 +58,7 @@ func Walk(ctx context.Context, stepper *ipm.Stepper, target []float64, goal *Goa
 	at.measure(stepper, target, goal)
 	for at.Steps < goal.MaxSteps {
 		before := at.Gain
-		floor := max(goal.SmallestMu, floorShare*goal.Accuracy*at.Gain/sides, min(stepper.Mu(), polishShare*at.Stake/sides))
+		floor := max(goal.SmallestMu, 0.1*goal.Accuracy*at.Gain/sides, min(stepper.Mu(), polishShare*at.Stake/sides))
 		step, err := stepper.Step(ctx, floor)
 		if err != nil {
 			return at, err
@@ -73,7 +71,7 @@ func Walk(ctx context.Context, stepper *ipm.Stepper, target []float64, goal *Goa
 				Float64("predicted", at.Gain).Float64("primal_step", step.Primal).Float64("dual_step", step.Dual).
 				Float64("sigma", step.Sigma).Float64("shift", step.Shift).Send()
 		}
-		if at.Blocked = target != nil && primal > primalLeft; at.Blocked {
+		if at.Blocked = target != nil && primal > residualLeft; at.Blocked {
 			if step.Primal < blockedStep {
 				blocked++
 			}
@@ -85,8 +83,8 @@ func Walk(ctx context.Context, stepper *ipm.Stepper, target []float64, goal *Goa
 		gap := stepper.Gap()
 		closed := gap <= goal.Accuracy*max(at.Gain, at.Stake) || gap <= 3*max(polishShare*at.Stake, goal.SmallestMu*sides)
 		// With a shift the gap bounds nothing, so the gain itself has to level off.
-		levelled := step.Shift == 0 || at.Gain-before <= shiftedGain*math.Abs(at.Gain) || !stepper.System().Cheap()
-		if closed && levelled && dual <= max(goal.Accuracy, dualLeftMin) {
+		levelled := step.Shift == 0 || at.Gain-before <= 0.3*math.Abs(at.Gain) || !stepper.System().Cheap()
+		if closed && levelled && dual <= max(goal.Accuracy, residualLeft) {
 			break
 		}
 	}

@@ -4,19 +4,17 @@ import (
 	"math"
 	"slices"
 
-	"github.com/trilha-nlp/trilha/internal/tune"
 	"github.com/trilha-nlp/trilha/internal/vec"
 	"github.com/trilha-nlp/trilha/nlp/standard"
 	"github.com/trilha-nlp/trilha/tangent"
 	"gonum.org/v1/gonum/floats"
 )
 
-var (
-	// margin is the α of the filter's entries.
-	margin   = tune.F("alpha", 1e-3)
-	swMargin = tune.F("swmargin", 1e-5)
-	swCap    = tune.F("swcap", 1e4)
-	firstCap = tune.F("hcap", 100)
+const (
+	// margin is the α of the filter's entries, and firstCeiling caps H unless the start is above it.
+	margin, firstCeiling = 1e-3, 100
+	// Single steps of the path are often short, and may stray farther.
+	stepwiseMargin, stepwiseCeiling = 1e-5, 1e4
 )
 
 // acceptance decides which points the two phases may return.
@@ -41,10 +39,10 @@ type acceptance struct {
 func (a *acceptance) reset(first *standard.Point, task *tangent.Task, config *Config) {
 	a.filter.Clear()
 	a.filter.pairs = slices.Grow(a.filter.pairs, 256) // so that iterations need not allocate
-	a.merit, a.ceiling, a.lowest = config.Merit, max(firstCap, 1.25*first.H), 0.9
+	a.merit, a.ceiling, a.lowest = config.Merit, max(firstCeiling, 1.25*first.H), 0.9
 	a.task, a.margin, a.barrier = task, margin, 0
 	if config.Stepwise {
-		a.margin, a.ceiling = swMargin, swCap*max(1, first.H)
+		a.margin, a.ceiling = stepwiseMargin, stepwiseCeiling*max(1, first.H)
 	}
 }
 

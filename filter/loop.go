@@ -3,20 +3,13 @@ package filter
 import (
 	"context"
 
-	"github.com/trilha-nlp/trilha/internal/tune"
 	"github.com/trilha-nlp/trilha/nlp/standard"
 	"github.com/trilha-nlp/trilha/restoration"
 	"github.com/trilha-nlp/trilha/tangent"
 )
 
-var (
-	firstRadius = tune.F("radius", 1)
-	carryFirst  = tune.F("carryfirst", 0)
-	restoreGoal = tune.F("rgoal", 0.5)
-	reestimate  = int(tune.F("reest", 3))
-)
-
 const (
+	firstRadius = 1
 	maxEscapes  = 8
 	maxRetreats = 4
 )
@@ -144,7 +137,8 @@ func (l *Loop) start(form *standard.Form, first *standard.Point, config Config) 
 	if config.Warm {
 		form.SetUserDuals(&l.optimize.Multipliers, config.Duals)
 	}
-	l.carry = config.Warm || form.Quadratic() || carryFirst > 0 && !config.FeasibleFirst && (carryFirst == 1 || !form.Stepper().System().Cheap())
+	// Where factorisations are costly, the Newton step of both phases at once comes first.
+	l.carry = config.Warm || form.Quadratic() || !config.FeasibleFirst && !form.Stepper().System().Cheap()
 	l.assess(&l.x)
 }
 

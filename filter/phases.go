@@ -12,7 +12,7 @@ import (
 func (l *Loop) restoration(ctx context.Context) (restored bool, err error) {
 	defer l.charge(&l.record.RestorationCost, l.startMeter())
 	task, report := &l.restore, &l.record.Restoration
-	task.Goal, task.Budget = restoreGoal*l.x.H, l.budget.left(l.kktError)
+	task.Goal, task.Budget = l.x.H/2, l.budget.left(l.kktError)
 	if l.kktError <= 1e-6 {
 		task.Budget = min(task.Budget, 8) // Newton's step works at once here, or round-off is in its way
 	}
@@ -32,7 +32,8 @@ func (l *Loop) restoration(ctx context.Context) (restored bool, err error) {
 	l.record.RestorationCost.Factorizations += report.Factorizations
 	l.budget.spend(report.Factorizations)
 	l.accept.restoredH, l.carry = l.z.H, report.Easy
-	if report.Steps >= reestimate || l.config.Stepwise {
+	if report.Steps >= 3 || l.config.Stepwise {
+		// The point may have moved far.
 		l.optimize.Multipliers.Known = false
 	}
 	l.assess(&l.z)

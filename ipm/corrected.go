@@ -3,36 +3,17 @@ package ipm
 import (
 	"math"
 
-	"github.com/trilha-nlp/trilha/internal/tune"
 	"github.com/trilha-nlp/trilha/internal/vec"
 	"gonum.org/v1/gonum/floats"
 )
 
-var (
+const (
 	// nonconvexSigma slows the fall of μ while the model needs a shift: a fast
 	// fall pins variables to bounds before the curvature has chosen among them.
-	nonconvexSigma = tune.F("ncsigma", 0.2)
-	sigmaPower     = tune.F("sigpow", 3)
-	correctorScale = tune.F("corr", 10)
-	yRule          = tune.F("yrule", 0)
-	sameStep       = tune.F("same", 0)
-	sigmaCap       = tune.F("sigcap", 1)
-	correctors     = int(tune.F("gond", 0))
-	gondAt         = tune.F("gondat", 0.5)
-	dampLow        = tune.F("damplow", 0.9)
+	nonconvexSigma = 0.2
+	// shortStep is the length below which a step is worth a further corrector.
+	shortStep = 0.5
 )
-
-func yStep(s Step) float64 {
-	switch yRule {
-	case 1:
-		return s.Dual
-	case 2:
-		return min(s.Dual, s.Primal)
-	case 3:
-		return max(s.Dual, s.Primal)
-	}
-	return s.Primal
-}
 
 // correctedStep leaves in s.centred the longest step in the wide neighbourhood
 // on the segment from the affine direction to Mehrotra's corrected one.
@@ -41,13 +22,13 @@ func (s *Stepper) correctedStep(floor float64) Step {
 	primal, _ := toBoundary(b.distance, s.affine.distance)
 	dual, _ := toBoundary(b.dual, s.affine.dual)
 	primal, dual = min(1, primal), min(1, dual)
-	sigma := min(sigmaCap, math.Pow(max(0, b.muAfter(&s.affine, primal, dual))/mu, sigmaPower))
+	sigma := math.Pow(vec.Clamp(b.muAfter(&s.affine, primal, dual)/mu, 0, 1), 3)
 	if s.system.Shift() > 0 {
 		sigma = max(sigma, nonconvexSigma)
 	}
 	sigma = max(sigma, floor/mu)
 	// The second-order term is that of a full step, and misleads after a short one.
-	s.solve(&s.centred, sigma*mu, min(1, correctorScale*primal*dual))
+	s.solve(&s.centred, sigma*mu, min(1, 10*primal*dual))
 
 	step := b.damped(&s.centred)
 	if reach := step.Primal * step.Dual; reach < 0.5*primal*dual {
@@ -55,18 +36,10 @@ func (s *Stepper) correctedStep(floor float64) Step {
 		step, sigma = b.damped(&s.centred), 0.3*sigma
 		floats.Scale(0.3, s.aim)
 	}
-	for range correctors {
-		longer, ok := s.recentre(step, sigma*mu)
-		if !ok {
-			break
-		}
-		step = longer
+	if min(step.Primal, step.Dual) < shortStep && !s.system.Cheap() {
+		step = s.recentre(step, sigma*mu)
 	}
 	step.Sigma = sigma
-	if sameStep > 0 {
-		step.Primal = min(step.Primal, step.Dual)
-		step.Dual = step.Primal
-	}
 	return step
 }
 
@@ -92,15 +65,12 @@ func shorten(boundary, keep float64) float64 {
 	if !(keep >= 0) {
 		keep = 1
 	}
-	return min(1, boundary*(1-vec.Clamp(keep, 1e-8, 1-dampLow)))
+	return min(1, boundary*(1-vec.Clamp(keep, 1e-8, 0.1)))
 }
 
 // recentre is Gondzio's corrector. It aims at a longer step, and moves the products
 // that would be outliers there toward mu. It spends s.affine.
-func (s *Stepper) recentre(step Step, mu float64) (Step, bool) {
-	if min(step.Primal, step.Dual) >= gondAt {
-		return step, false
-	}
+func (s *Stepper) recentre(step Step, mu float64) Step {
 	b, d := &s.sides, &s.centred
 	primal, dual := min(1, 1.5*step.Primal+0.2), min(1, 1.5*step.Dual+0.2)
 	for i, distance := range b.distance {
@@ -110,8 +80,8 @@ func (s *Stepper) recentre(step Step, mu float64) (Step, bool) {
 	s.solveFor(&s.affine, mu, s.aim)
 	longer := b.damped(&s.affine)
 	if !(longer.Primal*longer.Dual >= 1.05*step.Primal*step.Dual) {
-		return step, false
+		return step
 	}
 	s.affine, s.centred = s.centred, s.affine
-	return longer, true
+	return longer
 }

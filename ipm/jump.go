@@ -3,23 +3,15 @@ package ipm
 import (
 	"math"
 
-	"github.com/trilha-nlp/trilha/internal/tune"
 	"github.com/trilha-nlp/trilha/internal/vec"
 	"gonum.org/v1/gonum/floats"
 )
 
-var (
-	raiseAt    = tune.F("raiseat", 0.05)
-	raiseShare = tune.F("raiseshare", 1)
-	raisePow   = tune.F("raisepow", 0.5)
-	clipGain   = tune.F("clipgain", 0.3)
-	clipKeep   = tune.F("clipkeep", 0.05)
-	jumpPush   = tune.F("jpush", 0.3)
-	jumpMu     = tune.F("jmu", 1)
-	jumpAt     = tune.F("jat", 0.1)
-	jumpMax    = tune.F("jmax", 10)
-	jumpValue  = tune.F("jval", 1)
-	jumpRMS    = tune.F("jrms", 0)
+const (
+	// jumpAt is the step length that counts as blocked almost at once.
+	jumpAt = 0.1
+	// clipKeep is the share of its distance from a bound that a clipped variable keeps.
+	clipKeep = 0.05
 )
 
 // jump restarts a path whose Newton step the bounds block almost at once. Short steps
@@ -30,25 +22,18 @@ func (s *Stepper) jump() bool {
 	if primal, _ := toBoundary(b.distance, a.distance); primal >= jumpAt || !vec.Finite(vec.Norm(a.x)+vec.Norm(a.dual)) {
 		return false
 	}
-	overshoot, count, sum := 0.0, 0.0, 0.0
+	overshoot := 0.0
 	for i, j := range b.variable {
-		v := -(b.distance[i] + a.distance[i]) / s.size(int(j))
-		overshoot = max(overshoot, v)
-		if v > 0 {
-			count, sum = count+1, sum+v*v
-		}
+		overshoot = max(overshoot, -(b.distance[i]+a.distance[i])/s.size(int(j)))
 	}
-	if jumpRMS > 0 {
-		overshoot = math.Sqrt(sum / count)
-	}
-	push := min(jumpPush*overshoot, jumpMax)
+	push := min(0.3*overshoot, 10)
 	for j, x := range s.X {
 		margin := min(push*s.size(j), (p.Upper[j]-p.Lower[j])/4)
 		s.X[j] = vec.Clamp(x+a.x[j], p.Lower[j]+max(margin, 4*vec.Epsilon*math.Abs(p.Lower[j])), p.Upper[j]-max(margin, 4*vec.Epsilon*math.Abs(p.Upper[j])))
 	}
 	mu, before := s.Mu(), s.value
 	s.measure(false)
-	mu = max(mu, jumpValue*math.Abs(s.value-before)/float64(len(b.dual)))
+	mu = max(mu, math.Abs(s.value-before)/float64(len(b.dual)))
 	gap := 0.0
 	for i, j := range b.variable {
 		if b.distance[i] = s.X[j] - p.Lower[j]; b.sign[i] < 0 {
@@ -56,7 +41,7 @@ func (s *Stepper) jump() bool {
 		}
 		gap += math.Abs(b.dual[i]+a.dual[i]) * min(b.distance[i], push*s.size(int(j)))
 	}
-	mu = max(mu, jumpMu*gap/float64(len(b.dual)))
+	mu = max(mu, gap/float64(len(b.dual)))
 	for i, distance := range b.distance {
 		b.dual[i] = mu / distance
 	}
@@ -81,7 +66,7 @@ func (s *Stepper) clip() bool {
 	}
 	p.Jacobian.MulVec(residual, x)
 	floats.Sub(residual, p.Target)
-	if !(vec.Norm(residual) <= clipGain*(1-primal)*vec.Norm(s.residual)) {
+	if !(vec.Norm(residual) <= 0.3*(1-primal)*vec.Norm(s.residual)) {
 		return false
 	}
 	mu := s.Mu()
@@ -92,27 +77,6 @@ func (s *Stepper) clip() bool {
 	copy(s.X, x)
 	floats.Add(s.Y, a.y)
 	s.measure(false)
-	return true
-}
-
-// raiseMu answers a blocked step from a point that satisfies A x = b. There the step
-// is long because μ is too small for what can be gained, so μ grows until the step
-// would about fit, as the Behling start has it.
-func (s *Stepper) raiseMu() bool {
-	b, a := &s.sides, &s.affine
-	primal, _ := toBoundary(b.distance, a.distance)
-	if primal >= raiseAt || s.dualLeft < 0.3 {
-		return false
-	}
-	mu, gain := s.Mu(), -floats.Dot(s.force, a.x)
-	raised := raiseShare * min(mu/primal, gain*math.Pow(primal, raisePow)/float64(len(b.dual)))
-	if !(raised > 3*mu) {
-		return false
-	}
-	for i, distance := range b.distance {
-		b.dual[i] = max(b.dual[i], raised/distance)
-	}
-	s.dualLeft = 1
 	return true
 }
 

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"math"
 
-	"github.com/trilha-nlp/trilha/internal/tune"
 	"github.com/trilha-nlp/trilha/internal/vec"
 )
 
@@ -15,11 +14,6 @@ var (
 	// ErrNoSolution reports a path that does not converge: the program is
 	// infeasible or unbounded, or round-off has ended all progress.
 	ErrNoSolution = errors.New("ipm: the path does not converge")
-)
-
-var (
-	qpPush = tune.F("qppush", 0.3)
-	qpMu   = tune.F("qpmu", 1)
 )
 
 // Path takes a Stepper over the whole central path of a convex program, from a
@@ -127,12 +121,12 @@ func (w *Path) findStart(ctx context.Context, p *Program) error {
 			force = max(force, w.metric[j]*math.Abs(value-vec.Clamp(0, p.Lower[j], p.Upper[j])))
 		}
 	}
-	push := max(qpPush*violation, 1e-2)
+	push := max(0.3*violation, 1e-2)
 	for j := range x {
 		margin := min(push, (p.Upper[j]-p.Lower[j])/4)
 		x[j] = vec.Clamp(x[j], p.Lower[j]+max(margin, 4*vec.Epsilon*math.Abs(p.Lower[j])), p.Upper[j]-max(margin, 4*vec.Epsilon*math.Abs(p.Upper[j])))
 	}
-	w.start.Mu, w.start.Y = qpMu*max(push*force, 1e-4), w.y
+	w.start.Mu, w.start.Y = max(push*force, 1e-4), w.y
 	return nil
 }
 

@@ -178,10 +178,6 @@ func (s *Stepper) Step(ctx context.Context, floor float64) (Step, error) {
 		s.primalLeft, s.dualLeft = vec.Norm(s.residual)/s.firstResidual, 1
 		return Step{Primal: 1, Dual: 1, Sigma: 1, Shift: s.system.Shift(), Jumped: true}, nil
 	}
-	if s.jumps > 0 && s.firstResidual == 0 && s.Rule == Corrected && s.raiseMu() {
-		s.jumps--
-		return Step{Sigma: 1, Shift: s.system.Shift(), Jumped: true}, nil
-	}
 	step, chosen := Step{Primal: 1, Dual: 1}, &s.affine
 	switch {
 	case s.Rule == Aimed:
@@ -198,7 +194,7 @@ func (s *Stepper) Step(ctx context.Context, floor float64) (Step, error) {
 	}
 	floats.AddScaled(s.X, step.Primal, chosen.x)
 	floats.AddScaled(b.distance, step.Primal, chosen.distance)
-	floats.AddScaled(s.Y, yStep(step), chosen.y)
+	floats.AddScaled(s.Y, step.Primal, chosen.y)
 	floats.AddScaled(b.dual, step.Dual, chosen.dual)
 	s.primalLeft *= 1 - step.Primal
 	s.dualLeft *= 1 - min(step.Primal, step.Dual)

@@ -6,7 +6,6 @@ import (
 	"math"
 
 	"github.com/trilha-nlp/trilha/internal/kkt"
-	"github.com/trilha-nlp/trilha/internal/tune"
 	"github.com/trilha-nlp/trilha/internal/vec"
 	"gonum.org/v1/gonum/floats"
 )
@@ -14,12 +13,12 @@ import (
 // ErrBreakdown reports a Newton system with no finite solution.
 var ErrBreakdown = errors.New("ipm: the Newton system cannot be solved")
 
-var (
-	solveTolerance = tune.F("solvetol", 1e-9)
-	// Below this many operations a wasted factorisation costs less than a poor shift.
-	cheapFlops = tune.F("cheap", 1e5)
-	shiftFall  = tune.F("shiftfall", 3)
-	shiftRise  = tune.F("shiftrise", 6)
+const (
+	solveTolerance = 1e-9
+	// Below cheapFlops a wasted factorisation costs less than a poor shift.
+	cheapFlops = 1e5
+	// The search for a shift starts shiftFall below the last one, and climbs by shiftRise.
+	shiftFall, shiftRise = 3, 6.0
 )
 
 // System solves the Newton equations of programs that share one pattern,

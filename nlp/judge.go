@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/trilha-nlp/trilha/internal/original"
-	"github.com/trilha-nlp/trilha/internal/tune"
 	"github.com/trilha-nlp/trilha/internal/vec"
 )
 
@@ -18,11 +17,11 @@ const (
 	hugeObjective = 1e19
 	// farOut times the size of the start is where feasibility may be round-off.
 	farOut = 1e12
+	// steepSlope is the Solution.Slope above which a point is no success, whatever its residuals.
+	steepSlope = 1e-2
 	// slopeFactor times the tolerance bounds Solution.Slope at a settled point.
 	slopeFactor = 100
 )
-
-var steepSlope = tune.F("steep", 1e-2)
 
 // rank orders points from worst to best.
 type rank int

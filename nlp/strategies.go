@@ -6,13 +6,12 @@ import (
 	"math/rand/v2"
 
 	"github.com/trilha-nlp/trilha/filter"
-	"github.com/trilha-nlp/trilha/internal/tune"
 	"github.com/trilha-nlp/trilha/internal/vec"
 )
 
-var (
-	leastBudget   = int(tune.F("budget", 100))
-	firstStrategy = int(tune.F("first", 0))
+const (
+	// leastBudget is the first turn of a large model, in factorisations.
+	leastBudget = 100
 )
 
 // lane is one of the two optimality phases, with its place in a solve. The phases
@@ -47,7 +46,7 @@ func (r *run) firstTurn() int {
 
 func solveFilter(ctx context.Context, r *run) error {
 	walk, stepwise := &r.solver.lanes[0], &r.solver.lanes[1]
-	walk.warm, walk.cautious, walk.paused, walk.ended = true, false, false, firstStrategy == 1
+	walk.warm, walk.cautious, walk.paused, walk.ended = true, false, false, false
 	stepwise.stepwise, stepwise.cautious, stepwise.paused = true, false, false
 	stepwise.ended = r.settings.Restoration != nil || r.settings.Tangent != nil // the user's phases stay in charge
 	for turn := 0; !walk.ended || !stepwise.ended; turn++ {

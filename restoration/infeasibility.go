@@ -6,16 +6,16 @@ import (
 	"slices"
 
 	"github.com/trilha-nlp/trilha/box"
-	"github.com/trilha-nlp/trilha/internal/tune"
 	"github.com/trilha-nlp/trilha/internal/vec"
 	"github.com/trilha-nlp/trilha/ipm"
 	"github.com/trilha-nlp/trilha/nlp/standard"
 	"gonum.org/v1/gonum/floats"
 )
 
-var (
-	betraIterations = int(tune.F("biter", 300))
-	betraGoal       = tune.F("bgoal", 0.3)
+const (
+	betraIterations = 300
+	// betraGoal is the share of H at which BETRA hands back to Newton steps.
+	betraGoal = 0.3
 )
 
 // stationary is the size of the projected gradient of H at a local minimiser of it.

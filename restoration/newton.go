@@ -5,31 +5,23 @@ import (
 	"errors"
 	"math"
 
-	"github.com/trilha-nlp/trilha/internal/tune"
 	"github.com/trilha-nlp/trilha/internal/vec"
 	"github.com/trilha-nlp/trilha/ipm"
 	"github.com/trilha-nlp/trilha/nlp/standard"
 	"gonum.org/v1/gonum/floats"
 )
 
-var (
-	slackWeight  = tune.F("rslack", 1e-4)
-	firstMu      = tune.F("rmu", 1e-2)
-	reach        = tune.F("rreach", 1)
-	pathSteps    = int(tune.F("rsteps", 25))
-	firstDamping = tune.F("rdamp", 1e-4)
-	stallLimit   = int(tune.F("rstall", 8))
-	stallGain    = tune.F("rgain", 0.01)
-	longestStep  = tune.F("rlong", 10)
-	residualLeft = tune.F("rleft", 0.1)
-	jumps        = int(tune.F("rjumps", 1))
-	clipAll      = tune.F("clipall", 0)
-	gapShare     = tune.F("rgap", 1)
-	muFall       = tune.F("rfall", 0.1)
+const (
+	// maxSteps bounds the Newton steps of one call, and pathSteps the interior steps of each.
+	maxSteps, pathSteps = 300, 25
+	// residualLeft is the share of the linearised residual at which a direction is good enough.
+	residualLeft = 0.1
+	// slackWeight makes slacks cheap to move: an inactive inequality should not hold the step back.
+	slackWeight  = 1e-4
+	firstDamping = 1e-4
+	// A step that gains less than stallGain of H is a stall, and stallLimit of them call BETRA.
+	stallGain, stallLimit = 0.01, 8
 )
-
-// maxSteps bounds the Newton steps of one call.
-const maxSteps = 300
 
 // Newton is the solver's restoration phase. It takes least-norm Newton steps in
 // a metric that includes the barrier, damps them as Levenberg and Marquardt do
@@ -135,7 +127,7 @@ func (r *Newton) direction(ctx context.Context, task *Task) (predicted float64, 
 	stepper.Begin(&r.program, &r.start)
 	short, jumped := 0, false
 	for range pathSteps {
-		step, err := stepper.Step(ctx, muFall*stepper.Mu())
+		step, err := stepper.Step(ctx, stepper.Mu()/10)
 		if err != nil {
 			return 0, false, err
 		}
@@ -151,7 +143,7 @@ func (r *Newton) direction(ctx context.Context, task *Task) (predicted float64, 
 		}
 		if left <= residualLeft*z.H || stepper.Bounds() == 0 {
 			// A jump goes far, and only a small gap shows that the step is short again.
-			if jumped && !task.Form.Linear() && stepper.Gap() > gapShare*stepper.Value() {
+			if jumped && !task.Form.Linear() && stepper.Gap() > stepper.Value() {
 				continue
 			}
 			return predicted, false, nil
@@ -182,7 +174,7 @@ func (r *Newton) build(task *Task) {
 	for j, x := range z.X {
 		p.Diagonal[j] = 1 / max(1, x*x)
 		if j >= form.Slacks {
-			p.Diagonal[j] *= slackWeight // an inactive inequality should not hold the step back
+			p.Diagonal[j] *= slackWeight
 		}
 		p.Lower[j], p.Upper[j] = form.Lower[j]-x, form.Upper[j]-x
 	}
@@ -195,7 +187,9 @@ func (r *Newton) build(task *Task) {
 		_, values := form.Jacobian.Row(i)
 		expected += c * c / max(floats.Dot(values, values), c*c, 1e-300)
 	}
-	r.start = ipm.Start{Mu: max(firstMu*expected/float64(len(z.C)), 1e-40), Reach: reach, Jumps: jumps, Clip: r.damping == 0 && (clipAll > 0 || !form.HasObjective() || len(z.C) >= n), Weights: p.Diagonal}
+	r.start = ipm.Start{Mu: max(0.01*expected/float64(len(z.C)), 1e-40), Reach: 1, Jumps: 1, Weights: p.Diagonal}
+	// Clipping pins variables to bounds, which does no harm where nothing is left to choose.
+	r.start.Clip = r.damping == 0 && (!form.HasObjective() || len(z.C) >= n)
 }
 
 // backtrack moves task.To along the stepper's step, and returns the fraction taken.
@@ -220,7 +214,7 @@ func (r *Newton) backtrack(task *Task, predicted float64) float64 {
 			factor = vec.Clamp(t*predicted/(2*(r.trial.H-z.H+t*predicted)), 0.1, 0.5)
 		}
 		if t *= factor; try == 0 && !form.Linear() {
-			t = min(t, longestStep/10/length)
+			t = min(t, 1/length)
 		}
 	}
 	return 0

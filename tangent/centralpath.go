@@ -6,35 +6,21 @@ import (
 	"math"
 
 	"github.com/trilha-nlp/trilha/centralpath"
-	"github.com/trilha-nlp/trilha/internal/tune"
 	"github.com/trilha-nlp/trilha/internal/vec"
 	"github.com/trilha-nlp/trilha/ipm"
 	"gonum.org/v1/gonum/floats"
 )
 
-var (
-	thetaMax    = tune.F("theta", 0.3)
-	thetaCheap  = tune.F("thetacheap", 0.1)
-	reach       = tune.F("reach", 1)
-	muShare     = tune.F("mushare", 0.3)
-	maxSteps    = int(tune.F("maxsteps", 25))
-	growth      = tune.F("growth", 3)
-	shorterMax  = int(tune.F("shorter", 2))
-	carryRounds = int(tune.F("carryrounds", 1))
-	stakeShare  = tune.F("stakeshare", 0.1)
-	jumps       = int(tune.F("tjumps", 1))
-	unshift     = tune.F("unshift", 1)
-	cpReg       = tune.F("cpreg", 0)
-	cpRegAll    = tune.F("cpregall", 0)
-	yJump       = tune.F("yjump", 0)
-	newtonFirst = tune.F("newton", 1)
-)
-
 const (
 	// maxRounds bounds the walks of one call; each has at most half the radius of the last.
-	maxRounds      = 12
-	smallestRadius = 1e-14
-	largestRadius  = 1e20
+	maxRounds = 12
+	// maxSteps bounds the points of one walk, and maxRetreats the shorter trials after it.
+	maxSteps, maxRetreats = 25, 2
+	// Each call starts with at least leastRadius, so that one bad model is forgotten.
+	smallestRadius, leastRadius, largestRadius = 1e-14, 1e-6, 1e20
+	// A walk ends when the gap is this share of the gain. Cheap factorisations buy a
+	// better step, which saves evaluations.
+	usualAccuracy, cheapAccuracy = 0.3, 0.1
 )
 
 // CentralPath is the solver's optimality phase. It minimises the Lagrangian's
@@ -58,6 +44,7 @@ func (c *CentralPath) Improve(ctx context.Context, task *Task) (Report, error) {
 	if err := c.build(ctx, task); err != nil {
 		return report, err
 	}
+	task.Radius = max(task.Radius, leastRadius)
 	for round := 0; round < maxRounds && task.Radius > smallestRadius; round++ {
 		c.everywhere = round >= 3
 		arrival, err := c.walk(ctx, task, round)
@@ -71,16 +58,13 @@ func (c *CentralPath) Improve(ctx context.Context, task *Task) (Report, error) {
 		}
 		length := task.Radius
 		if err == nil {
-			if arrival.Shift > 0 && unshift > 0 {
-				c.unshift(task, arrival.Shift)
-			}
 			length = c.aim(task, &c.program, arrival)
 			if c.search(task, length, &report) {
 				return report, nil
 			}
 		}
 		task.Radius, c.confined = min(task.Radius/2, max(task.Radius/1e3, length/8)), true
-		if task.Carry && round+1 >= carryRounds {
+		if task.Carry {
 			report.Action = "rejected"
 			break
 		}
@@ -92,35 +76,31 @@ func (c *CentralPath) Improve(ctx context.Context, task *Task) (Report, error) {
 func (c *CentralPath) walk(ctx context.Context, task *Task, round int) (centralpath.Arrival, error) {
 	form, stepper := task.Form, task.Form.Stepper()
 	goal := centralpath.Goal{
-		Accuracy: min(thetaMax, math.Sqrt(task.Error)), SmallestMu: form.SmallestMu(),
+		Accuracy: min(usualAccuracy, math.Sqrt(task.Error)), SmallestMu: form.SmallestMu(),
 		MaxSteps: maxSteps, Logger: task.Logger, Patient: form.Linear() && form.Quadratic(),
 	}
 	if stepper.System().Cheap() {
-		goal.Accuracy = min(goal.Accuracy, thetaCheap)
+		goal.Accuracy = min(goal.Accuracy, cheapAccuracy)
 	}
 	if task.From.H > task.Negligible {
 		goal.Residual = task.From.C
 	}
 	start := ipm.Start{
-		Y: task.Multipliers.Y, Mu: c.firstMu(task), Reach: reach, Weights: c.weights,
-		LowerDuals: c.lowerDuals, UpperDuals: c.upperDuals, Jumps: jumps,
-	}
-	c.program.Damping = 0
-	if task.Carry || cpRegAll > 0 {
-		c.program.Damping = cpReg * min(1, start.Mu)
+		Y: task.Multipliers.Y, Mu: c.firstMu(task), Reach: 1, Weights: c.weights,
+		LowerDuals: c.lowerDuals, UpperDuals: c.upperDuals, Jumps: 1,
 	}
 	if round >= 2 {
 		start.Reach = 0 // every point of this path descends
 	}
 	stepper.Rule = ipm.Corrected
 	spent := 0
-	if newtonFirst > 0 && !c.confined && c.unbounded {
+	if !c.confined && c.unbounded {
 		c.cut(task, math.Inf(1), false)
 		stepper.Begin(&c.program, &start)
 		newton := goal
 		newton.MaxSteps = 1
 		arrival, err := centralpath.Walk(ctx, stepper, c.program.Target, &newton)
-		if err == nil && arrival.Shift == 0 && (form.Quadratic() || c.length(task, stepper.X) <= task.Radius*newtonFirst) {
+		if err == nil && arrival.Shift == 0 && (form.Quadratic() || c.length(task, stepper.X) <= task.Radius) {
 			return arrival, nil
 		}
 		spent = 1
@@ -130,25 +110,6 @@ func (c *CentralPath) walk(ctx context.Context, task *Task, round int) (centralp
 	arrival, err := centralpath.Walk(ctx, stepper, c.program.Target, &goal)
 	arrival.Steps += spent
 	return arrival, err
-}
-
-// unshift takes the force δ·W·d of the shift out of the step's multipliers. Left in,
-// it enters the next Hessian, which then needs a larger shift, and so on.
-func (c *CentralPath) unshift(task *Task, shift float64) {
-	stepper := task.Form.Stepper()
-	if task.Form.Linear() || !task.Carry {
-		return
-	}
-	c.correction, c.residual = vec.Resize(c.correction, len(stepper.X)), vec.Resize(c.residual, len(stepper.Y))
-	floats.Scale(shift, floats.MulTo(c.correction, c.weights, stepper.X))
-	clear(c.residual)
-	stepper.System().Solve(c.correction, c.residual, c.correction, c.residual)
-	floats.SubTo(c.residual, stepper.Y, c.residual)
-	floats.ScaleTo(c.residual, -1, c.residual)
-	floats.AddScaled(c.residual, 2, stepper.Y)
-	if vec.Norm(c.residual) < vec.Norm(stepper.Y) {
-		copy(stepper.Y, c.residual)
-	}
 }
 
 // firstMu estimates the μ of the Behling start without solving its ball problem:
@@ -167,12 +128,12 @@ func (c *CentralPath) firstMu(task *Task) float64 {
 		}
 		sum += math.Abs(force) * min(room, way*c.size[j])
 	}
-	sum *= muShare
+	sum *= 0.3
 	if task.Carry {
 		for i, residual := range task.From.C {
-			sum += stakeShare * math.Abs(residual*task.Multipliers.Y[i])
+			sum += 0.1 * math.Abs(residual*task.Multipliers.Y[i])
 		}
-		sum += stakeShare * min(1e-2, task.From.H) * task.From.H
+		sum += 0.1 * min(1e-2, task.From.H) * task.From.H
 	}
 	return max(sum/float64(len(z)), 10*form.SmallestMu())
 }
@@ -181,7 +142,7 @@ func (c *CentralPath) firstMu(task *Task) float64 {
 // back to z, which lie on lower level sets of the barrier.
 func (c *CentralPath) search(task *Task, length float64, report *Report) bool {
 	t := 1.0
-	for try := 0; try <= shorterMax; try++ {
+	for try := 0; try <= maxRetreats; try++ {
 		verdict := c.attempt(task, t)
 		report.Action = "full"
 		if verdict == forbidden && try == 0 && !task.Form.Linear() {
@@ -204,8 +165,8 @@ func (c *CentralPath) search(task *Task, length float64, report *Report) bool {
 
 func (c *CentralPath) accept(task *Task, t, length float64, report *Report) {
 	stepper, multipliers := task.Form.Stepper(), &task.Multipliers
-	before := max(1, vec.MaxAbs(multipliers.Y), vec.MaxAbs(task.Form.Gradient))
-	if yJump > 0 && report.Shift > 0 && task.Carry && vec.MaxAbs(stepper.Y) > yJump*before {
+	// Multipliers that explode spoil the next Hessian and the next μ, and so grow again.
+	if task.Carry && vec.MaxAbs(stepper.Y) > max(10*vec.MaxAbs(multipliers.Y), 1e4*max(1, vec.MaxAbs(task.Form.Gradient))) {
 		multipliers.Known = false
 	}
 	floats.Scale(1-t, multipliers.Y)
@@ -231,7 +192,7 @@ func (c *CentralPath) accept(task *Task, t, length float64, report *Report) {
 	case c.ratio < 0.25:
 		task.Radius = min(task.Radius, max(length/2, task.Radius/1e3))
 	case c.ratio > 0.75:
-		task.Radius = max(task.Radius, min(largestRadius, growth*length))
+		task.Radius = max(task.Radius, min(largestRadius, 3*length))
 	}
 	c.lastLength = 0
 	for j, d := range stepper.X {

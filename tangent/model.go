@@ -5,7 +5,6 @@ import (
 	"errors"
 	"math"
 
-	"github.com/trilha-nlp/trilha/internal/tune"
 	"github.com/trilha-nlp/trilha/internal/vec"
 	"github.com/trilha-nlp/trilha/ipm"
 	"gonum.org/v1/gonum/floats"
@@ -13,7 +12,7 @@ import (
 
 // largestEstimate bounds a least-squares multiplier; a larger one comes from a
 // nearly singular Jacobian and would spoil the Hessian.
-var largestEstimate = tune.F("ymax", 1e3)
+const largestEstimate = 1e3
 
 // model is the quadratic program in the step d from z.
 type model struct {

@@ -5,25 +5,22 @@ import (
 	"errors"
 	"math"
 
-	"github.com/trilha-nlp/trilha/internal/tune"
 	"github.com/trilha-nlp/trilha/internal/vec"
 	"github.com/trilha-nlp/trilha/ipm"
 	"github.com/trilha-nlp/trilha/nlp/standard"
 	"gonum.org/v1/gonum/floats"
 )
 
-var (
+const (
 	// usualMu is the first μ unless the bounds block the first step.
-	usualMu = tune.F("swmu", 0.1)
-	// nearCentre·μ is the deviation from the central point at which μ falls.
-	nearCentre = tune.F("swkappa", 10)
-	muFall     = tune.F("swfall", 0.2)
+	usualMu = 0.1
+	// Within nearCentre·μ of the central point, μ falls by at least muFall.
+	nearCentre, muFall = 10, 0.2
 	// interiorShare·μ is the λ in c + J d = λ y. Where the constraints leave no
 	// interior this opens one, and keeps the multipliers finite.
-	interiorShare = tune.F("swreg", 1e-10)
-	// A step shorter than blockedStep is blocked, and three in a row raise μ.
-	blockedStep = tune.F("swraiseat", 0.02)
-	maxRaises   = int(tune.F("swraises", 4))
+	interiorShare = 1e-10
+	// Three steps in a row shorter than blockedStep raise μ, at most maxRaises times.
+	blockedStep, maxRaises = 0.02, 4
 )
 
 // Stepwise is an optimality phase that linearises again after every step along

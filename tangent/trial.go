@@ -4,16 +4,17 @@ import (
 	"math"
 
 	"github.com/trilha-nlp/trilha/centralpath"
-	"github.com/trilha-nlp/trilha/internal/tune"
 	"github.com/trilha-nlp/trilha/internal/vec"
 	"github.com/trilha-nlp/trilha/ipm"
 	"gonum.org/v1/gonum/floats"
 )
 
-var (
+const (
 	// sufficientRatio is the share of the predicted fall that must come true.
-	sufficientRatio = tune.F("eta", 0.01)
-	switching       = tune.F("switch", 10)
+	sufficientRatio = 0.01
+	// A step that promises more than switching times what the residual is worth must
+	// keep that promise; lowering H is not enough.
+	switching = 10
 )
 
 // verdict is the outcome of one trial point, worded for the log.

@@ -8,15 +8,15 @@ import (
 	"slices"
 
 	"github.com/trilha-nlp/trilha/internal/original"
-	"github.com/trilha-nlp/trilha/internal/tune"
 	"github.com/trilha-nlp/trilha/internal/vec"
 )
 
-var (
-	largestGradient = tune.F("maxgrad", 100)
-	muFloor         = tune.F("mufloor", 1e-3)
-	slackRoom       = tune.F("room", 1e-2)
-	smallRow        = tune.F("smallrow", 0)
+const (
+	largestGradient = 100
+	// muFloor times the tolerance is the smallest μ.
+	muFloor = 1e-3
+	// slackRoom times the tolerance widens the range of each slack.
+	slackRoom = 1e-2
 )
 
 // startRetries bounds the search for a point near the start where all is defined.
@@ -174,9 +174,6 @@ func (f *Form) chooseScales() {
 			given = p.RowScales[row]
 		}
 		f.rowScale[i] = f.scaleFor(largest, given)
-		if p.Linear[row] && largest > 0 && largest < smallRow && given == 0 && f.options.Scale {
-			f.rowScale[i] = powerOfTwo(smallRow / largest)
-		}
 		smallest = min(smallest, f.rowScale[i])
 	}
 	f.negligible = 0.1 * f.options.FeasibilityTolerance * smallest
@@ -188,7 +185,7 @@ func (f *Form) scaleFor(gradient, given float64) float64 {
 	case given > 0:
 		return given
 	case f.options.Scale && gradient > largestGradient:
-		return powerOfTwo(max(tune.F("minscale", 1e-8), largestGradient/gradient))
+		return powerOfTwo(max(1e-8, largestGradient/gradient))
 	}
 	return 1
 }
