@@ -84,8 +84,9 @@ func (w *Workspace) flow(dst []float64, flows []flow) {
 }
 
 // vanishes reports that a product of zero and an undefined number is truly zero:
-// in a branch that is not taken, under a zero factor as in x·√x, or above a flat
-// piece as in √max(x, 0). Elsewhere, as in (√x)², the limit can be anything.
+// in a branch that is not taken, or above a flat piece as in √max(x, 0). At a
+// single point, as in (√x)² or x·√x at 0, it stays undefined. So it does in AMPL,
+// which could not verify an answer there.
 func (w *Workspace) vanishes(f flow) bool {
 	nodes := w.p.nodes[:w.p.roots]
 	x := &nodes[sort.Search(len(nodes), func(i int) bool { return nodes[i].local > f.local })-1]
@@ -93,7 +94,7 @@ func (w *Workspace) vanishes(f flow) bool {
 		return false // the coefficient of a sum
 	}
 	if w.locals[f.local] == 0 {
-		return x.shape == multivariate && (x.op == Mul || x.op >= Min)
+		return x.op >= Min
 	}
 	return w.gradients[f.from] == 0 && x.shape != multivariate && w.p.selects(w.p.base(x))
 }

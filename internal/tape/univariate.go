@@ -45,8 +45,6 @@ func (w *Workspace) compose(x *node, u float64) (result jet) {
 	}
 	b := w.jetOf(x.b)
 	switch {
-	case x.op == Mul: // see vanishes
-		result.first = times(d[byA], a.first) + times(d[byB], b.first)
 	case p.degree(x.a) == constant:
 		result.first = d[byB] * b.first
 	case p.degree(x.b) == constant:

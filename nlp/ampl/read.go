@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"math"
 	"os"
+	"path/filepath"
 	"strings"
 
 	"github.com/trilha-nlp/trilha/internal/textfile"
@@ -28,11 +29,18 @@ func ReadFile(path string) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	stub := strings.TrimSuffix(strings.TrimSuffix(path, ".gz"), ".nl")
+	stub := trimExtension(trimExtension(path, ".gz"), ".nl")
 	m.variableNames = m.readNames(stub+".col", m.variables, m.variables)
 	// The objectives' names follow those of the constraints.
 	m.constraintNames = m.readNames(stub+".row", m.constraints, m.constraints+m.objectives)
 	return m, nil
+}
+
+func trimExtension(path, extension string) string {
+	if found := filepath.Ext(path); strings.EqualFold(found, extension) {
+		return strings.TrimSuffix(path, found)
+	}
+	return path
 }
 
 // Read is ReadFile for a stream. The name appears in errors.

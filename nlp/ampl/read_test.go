@@ -101,8 +101,8 @@ func TestNames(t *testing.T) {
 		"too many":     {[]byte("a\nb\nc\nd\ne\nf\n"), true},
 		"half UTF-16":  {[]byte("\xff\xfea"), true},
 	} {
-		folder := writeFiles(t, map[string][]byte{"m.nl.gz": gzipped([]byte(sample)), "m.col": c.col, "m.row": []byte("r\ns\nt\nprofit")})
-		m, err := ampl.ReadFile(filepath.Join(folder, "m.nl.gz"))
+		folder := writeFiles(t, map[string][]byte{"m.NL.gz": gzipped([]byte(sample)), "m.col": c.col, "m.row": []byte("r\ns\nt\nprofit")})
+		m, err := ampl.ReadFile(filepath.Join(folder, "m.NL.gz"))
 		must(t, err)
 		p, want := m.Problem(), []string{"a", "b c", "flow['ç']", "d", "e"}
 		if c.warning {
