@@ -11,7 +11,10 @@ import (
 
 const (
 	maxFactorizations = 100
-	maxInverseSteps   = 6
+	// hastyFactorizations is where, with Solves, any decrease is good enough.
+	hastyFactorizations = 5
+	maxInverseSteps     = 6
+	maxSolves           = 100
 )
 
 // ErrBreakdown says that round-off or overflow defeated every factorisation.
@@ -33,8 +36,13 @@ type MoreSorensen struct {
 	// Guess is the first λ to try. Zero tries the Newton step first; the
 	// Multiplier of a similar problem saves factorisations.
 	Guess float64
+	// Solves, if positive, trades the guarantee for fewer factorisations. Each
+	// factor then serves up to so many solves that approximate p(λ) at other λ,
+	// and the step may miss negative curvature that g hardly points to.
+	Solves int
 
 	p, z, work []float64
+	lanczos    lanczos
 }
 
 // secular is the state of one search for λ.
@@ -53,6 +61,15 @@ type secular struct {
 	best          Result
 }
 
+// Reserve takes the memory for matrices of order up to n, so that Solve takes none.
+func (m *MoreSorensen) Reserve(n int) {
+	n = max(n, 0)
+	m.p, m.z, m.work = resize(m.p, n), resize(m.z, n), resize(m.work, n)
+	if m.Solves > 0 {
+		m.lanczos.prepare(min(m.Solves, maxSolves), n)
+	}
+}
+
 // Solve writes the minimiser to step.
 func (m *MoreSorensen) Solve(step []float64, b Matrix, g []float64, radius float64) (Result, error) {
 	if err := checkInput(step, b, g, radius); err != nil {
@@ -69,7 +86,7 @@ func (m *MoreSorensen) Solve(step []float64, b Matrix, g []float64, radius float
 	if !finite(spectrum.Floor) || !finite(spectrum.Ceiling) {
 		return Result{}, fmt.Errorf("%w: the matrix is not finite", ErrInput)
 	}
-	m.p, m.z, m.work = resize(m.p, n), resize(m.z, n), resize(m.work, n)
+	m.Reserve(n)
 	clear(step)
 	slope := norm(g) / radius
 	if slope == 0 && spectrum.Floor >= 0 {
@@ -106,6 +123,7 @@ func (s *secular) search() (Result, error) {
 		}
 		next = s.safeguard(next)
 		collapsed := solved && (next == lambda || s.upper-s.lower <= 4*epsilon*s.upper)
+		done = done || s.Solves > 0 && count >= hastyFactorizations && s.best.Value < 0
 		if done || collapsed || count == maxFactorizations {
 			s.best.Iterations = count
 			if !solved {
@@ -160,6 +178,14 @@ func (s *secular) advance(lambda float64) (next float64, done bool) {
 	s.definite = min(s.definite, lambda)
 	length := norm(s.p)
 	energy := -floats.Dot(s.g, s.p) // pᵀ(B + λI)p
+	estimate := math.NaN()
+	// Below round-off the matrix has no eigenvalues worth a search.
+	negligible := s.Solves > 0 && lambda <= 200*s.resolution
+	if s.Solves > 0 && length > 0 && (length > (1+s.sigma)*s.radius || !negligible && length < (1-s.sigma)*s.radius) {
+		if estimate, done = s.reuse(lambda); done {
+			return 0, true
+		}
+	}
 	if length > s.radius {
 		t := s.radius / length
 		done = length <= (1+s.sigma)*s.radius
@@ -171,14 +197,17 @@ func (s *secular) advance(lambda float64) (next float64, done bool) {
 			return 0, true
 		}
 		s.lower = lambda
-		return s.newton(lambda, length), false
+		if next = s.newton(lambda, length); estimate > next {
+			next = estimate
+		}
+		return next, false
 	}
 
 	// By duality φ* ≥ −½(energy + λΔ²), which bounds the gap of every step.
 	allowed := s.sigma * (2 - s.sigma) * (energy + lambda*s.radius*s.radius)
 	gap := lambda * (s.radius - length) * (s.radius + length)
 	near := length >= (1-s.sigma)*s.radius
-	done = near || gap <= allowed
+	done = near || gap <= allowed || negligible
 	s.offer(1, 0, Result{
 		Value: -(energy + lambda*length*length) / 2,
 		Norm:  length, Boundary: near && lambda > 0, Multiplier: lambda,

@@ -6,18 +6,19 @@ import (
 	"math"
 	"runtime"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
 )
 
-// patience is the number of iterations allowed without a better point.
-const patience = 20
+// These limit the iterations without a better point: in general, and once the
+// projected gradient is within 100 tolerances.
+const patience, endgamePatience = 20, 3
 
 // BETRA minimises by an active-set method with Euclidean trust regions. Inside a
 // face of the box the step solves the trust-region subproblem by Moré and
 // Sorensen's method, so it leaves saddles and converges quadratically. Faces are
 // changed by projected searches and spectral projected gradient steps on the
 // quadratic model, and a step along which f still falls steeply is extrapolated.
+// Badly scaled variables get an elliptic region, and curved valleys are followed
+// by long steps that land on the floor again. Up to round-off, f never rises.
 //
 // The start is projected on the box. Bad input, or a function undefined at and
 // near the start, gives a nil Result and an error that matches ErrInput or
@@ -43,10 +44,17 @@ type Solver struct {
 	fragile []bool
 	// modelled reports that the model belongs to the current point.
 	modelled bool
-	radius   float64
+	// radius is zero before the first step; tested is its limit for a nonconvex model.
+	radius, tested float64
 	// noise estimates the round-off in f.
 	noise     float64
 	direction []float64
+
+	// anchor is the current point while a landing uses its place.
+	anchor point
+	trail  trail
+	// rest counts the leaps still to be skipped, out of pause.
+	rest, pause int
 }
 
 // NewSolver returns a solver for the problem. Its bounds may change between runs;
@@ -81,7 +89,10 @@ func (s *Solver) prepare(ctx context.Context, n int) (err error) {
 		if s.model, err = newModel(s.problem, n); err != nil {
 			return err
 		}
-		s.walk, s.fragile, s.direction = newWalk(s.model), make([]bool, n), make([]float64, n)
+		s.walk, s.fragile = newWalk(s.model), make([]bool, n)
+		allocate(n, &s.direction, &s.trail.marks[0], &s.trail.marks[1], &s.trail.marks[2])
+		s.anchor.resize(n)
+		s.model.save() // takes its memory now, not in some later iteration
 	}
 	if n != len(s.fragile) {
 		return fmt.Errorf("%w: a start of length %d after one of length %d", ErrInput, n, len(s.fragile))
@@ -93,7 +104,8 @@ func (s *Solver) prepare(ctx context.Context, n int) (err error) {
 	}
 	clear(s.fragile)
 	clear(s.model.scale)
-	s.walk.multiplier, s.radius, s.noise = 0, 0, 0
+	s.trail.reset()
+	s.walk.multiplier, s.radius, s.noise, s.rest, s.pause = 0, 0, 0, 0, 0
 	s.bounded = slices.ContainsFunc(s.lower, finite) || slices.ContainsFunc(s.upper, finite)
 	return nil
 }
@@ -105,7 +117,7 @@ func (s *Solver) start() error {
 		return err
 	}
 	s.modelled = s.curvature(&s.current) == nil
-	if !s.modelled && !s.stationary(&s.current) {
+	if !s.modelled && !s.current.stationary {
 		copy(s.trial.x, s.current.x)
 		if s.pushInside(s.trial.x, 1e-4) && s.valueAndGradient(&s.trial) == nil && s.curvature(&s.trial) == nil {
 			s.move()
@@ -118,7 +130,7 @@ func (s *Solver) start() error {
 
 func (s *Solver) iterate(ctx context.Context) (Stop, error) {
 	for idle := 0; ; idle++ {
-		stationary := s.stationary(&s.current)
+		stationary := s.current.stationary
 		if stationary {
 			if stop := s.classify(); stop != "" {
 				return stop, nil
@@ -126,7 +138,7 @@ func (s *Solver) iterate(ctx context.Context) (Stop, error) {
 		}
 		stop, err := s.limit(ctx)
 		kind := ""
-		if stop == "" && idle < patience {
+		if stop == "" && idle < patience && (idle < endgamePatience || s.best.projected > 100*s.settings.Tolerance) {
 			kind = s.step(ctx)
 		}
 		if kind == "" {
@@ -151,6 +163,9 @@ func (s *Solver) iterate(ctx context.Context) (Stop, error) {
 // step moves to the next point and returns the kind of step, or "" if there is none.
 func (s *Solver) step(ctx context.Context) string {
 	if s.modelled {
+		if s.followValley() {
+			return "valley"
+		}
 		if kind, err := s.trustStep(ctx); err == nil {
 			return kind
 		}
@@ -177,20 +192,10 @@ func (s *Solver) buildModel() {
 		return
 	}
 	p := &s.current
-	s.model.build(p.gradient)
+	s.model.build(p.gradient, true)
 	// Rounding x moves the residuals r of a sum of squares by ε|J||x|, and f by |r| times that.
 	size := math.Abs(p.f)
 	s.noise = 10 * epsilon * (size + math.Sqrt(size)*math.Sqrt(s.model.sensitivity(p.x)))
-	if s.radius == 0 {
-		s.radius = s.firstRadius()
-	}
-}
-
-func (s *Solver) firstRadius() float64 {
-	for i, x := range s.current.x {
-		s.direction[i] = s.model.scale[i] * max(1, math.Abs(x))
-	}
-	return 10 * floats.Norm(s.direction, 2)
 }
 
 // classify returns the stopping rule that a stationary point meets, or "" at a saddle.
@@ -198,7 +203,7 @@ func (s *Solver) classify() Stop {
 	p, face := &s.current, s.walk.face
 	face.free = face.free[:0]
 	for i, g := range p.gradient {
-		if s.lower[i] < s.upper[i] && math.Abs(g) <= s.settings.Tolerance {
+		if s.lower[i] < s.upper[i] && (math.Abs(g) <= s.settings.Tolerance || s.room(p, i) > s.settings.Tolerance) {
 			face.free = append(face.free, i)
 		}
 	}

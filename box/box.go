@@ -85,7 +85,8 @@ type Iteration struct {
 	// K counts from 1.
 	K int
 	// Kind names the step: "newton" inside the trust region, "trust" on its
-	// boundary, "curvature" away from a saddle, "extrapolation" or "spg".
+	// boundary, "curvature" away from a saddle, "extrapolation", "leap" over a
+	// valley's wall, "valley" along its bend, or "spg".
 	Kind        string
 	X, Gradient []float64
 	F           float64
@@ -97,13 +98,16 @@ type Iteration struct {
 	Free int
 	// Factorizations is the total so far.
 	Factorizations int
+	// Stationary reports that ProjectedGradient is within the tolerance. A callback
+	// with a test of its own may set it. BETRA then stops unless X is a saddle.
+	Stationary bool
 }
 
 // Stop says why a run ended.
 type Stop string
 
 // The reasons to stop. The first four are BETRA's stopping rules, and in each
-// the projected gradient is within the tolerance.
+// the projected gradient is within the tolerance, or the callback has accepted it.
 const (
 	Vertex       Stop = "stationary vertex"
 	NearBoundary Stop = "stationary near the boundary" // a bound blocks the negative curvature

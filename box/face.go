@@ -3,6 +3,7 @@ package box
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/trilha-nlp/trilha/ball"
 	"github.com/trilha-nlp/trilha/internal/kkt"
@@ -23,6 +24,11 @@ type face struct {
 	hessian, jacobian *sparse.Matrix
 	system            *kkt.System
 	spectrum          ball.Spectrum
+	// version is the model's at the last restrict. Since then the matrix has
+	// failed to factorise at the shift indefinite, and the factor at hand has the
+	// given shift; each is −1 if there is none.
+	version           int
+	shift, indefinite float64
 
 	shifts, in, out []float64
 	rowsIn, rowsOut []float64
@@ -36,12 +42,18 @@ func newFace(m *model) *face {
 	return f
 }
 
-// restrict takes the model's values in the variables listed in free.
+// restrict takes the model's values in the variables listed in free. If those are
+// what they were, the factor stays.
 func (f *face) restrict() {
-	clear(f.mask)
+	clear(f.in)
 	for _, i := range f.free {
-		f.mask[i] = 1
+		f.in[i] = 1
 	}
+	if f.version == f.model.version && slices.Equal(f.in, f.mask) {
+		return
+	}
+	f.version, f.shift, f.indefinite = f.model.version, -1, -1
+	f.mask, f.in = f.in, f.mask
 	h, j := f.model.hessian, f.model.jacobian
 	for i, weight := range f.mask {
 		for p := h.Start[i]; p < h.Start[i+1]; p++ {
@@ -97,6 +109,12 @@ func (f *face) MulVec(dst, x []float64) {
 
 // Factorize works on [H + shift·I, Jᵀ; J, −I], whose Schur complement is the matrix.
 func (f *face) Factorize(shift float64) (bool, error) {
+	if shift == f.shift {
+		return true, f.ctx.Err()
+	}
+	if shift <= f.indefinite {
+		return false, f.ctx.Err()
+	}
 	if f.system == nil {
 		f.system = kkt.New(f.hessian, f.jacobian)
 	}
@@ -106,6 +124,11 @@ func (f *face) Factorize(shift float64) (bool, error) {
 	}
 	*f.factorizations++
 	outcome := f.system.Factorize(f.ctx, f.hessian.Values, f.shifts, f.jacobian.Values, 1)
+	if f.shift = -1; outcome == kkt.Convex {
+		f.shift = shift
+	} else {
+		f.indefinite = shift
+	}
 	return outcome == kkt.Convex, f.ctx.Err()
 }
 
@@ -131,4 +154,17 @@ func (f *face) gather(packed, full []float64) {
 	for k, i := range f.free {
 		packed[k] = full[i]
 	}
+}
+
+// convex reports whether the matrix is positive semidefinite, up to round-off.
+func (f *face) convex() bool {
+	f.restrict()
+	if f.spectrum.Floor >= 0 || f.spectrum.Diagonal < 0 {
+		return f.spectrum.Floor >= 0
+	}
+	definite, _ := f.Factorize(0)
+	if !definite {
+		definite, _ = f.Factorize(2 * epsilon * f.spectrum.Ceiling)
+	}
+	return definite
 }

@@ -109,6 +109,9 @@ type model struct {
 	scale                  []float64 // the diagonal of D
 	inverse                []float64 // and of D⁻¹
 	rows                   []float64 // holds J s
+	scaled                 bool      // D is not the identity
+	version                int       // counts the changes of the matrix
+	saved                  []float64
 }
 
 func newModel(p *Problem, n int) (*model, error) {
@@ -138,28 +141,29 @@ func (m *model) multiply(dst, s []float64) {
 	m.jacobian.AddMulTrans(dst, 1, m.rows)
 }
 
-// build assembles and scales the derivatives last evaluated.
-func (m *model) build(gradient []float64) {
+// build assembles and scales the derivatives last evaluated, after updating D if asked.
+func (m *model) build(gradient []float64, rescale bool) {
+	m.version++
 	m.hessian.assemble()
 	m.jacobian.assemble()
-	m.rescale()
-	for i := range m.hessian.Rows {
-		cols, values := m.hessian.Row(i)
-		for p, j := range cols {
-			values[p] *= m.inverse[i] * m.inverse[j]
-		}
+	if rescale {
+		m.rescale()
 	}
-	for p, j := range m.jacobian.Index {
-		m.jacobian.Values[p] *= m.inverse[j]
+	if m.scaled {
+		m.applyScale()
 	}
 	floats.MulTo(m.gradient, gradient, m.inverse)
 }
 
-// rescale chooses D.
-func (m *model) rescale() {
-	for i := range m.scale {
-		m.scale[i], m.inverse[i] = 1, 1
-	}
+// save keeps the quadratic for restore.
+func (m *model) save() {
+	m.saved = append(append(append(m.saved[:0], m.gradient...), m.hessian.Values...), m.jacobian.Values...)
+}
+
+func (m *model) restore() {
+	m.version++
+	rest := m.saved[copy(m.gradient, m.saved):]
+	copy(m.jacobian.Values, rest[copy(m.hessian.Values, rest):])
 }
 
 // sensitivity returns Σ xᵢ²|∂²f/∂xᵢ²|, the size of the terms that cancel in f near x.

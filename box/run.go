@@ -15,6 +15,8 @@ var errNotFinite = errors.New("not a finite number")
 type point struct {
 	x, gradient  []float64
 	f, projected float64
+	// stationary is by the tolerance or by the callback.
+	stationary bool
 }
 
 func (p *point) resize(n int) {
@@ -26,7 +28,7 @@ func (p *point) resize(n int) {
 func (p *point) set(q *point) {
 	copy(p.x, q.x)
 	copy(p.gradient, q.gradient)
-	p.f, p.projected = q.f, q.projected
+	p.f, p.projected, p.stationary = q.f, q.projected, q.stationary
 }
 
 // run is what BETRA and SPG share: the box, the iterates, counts and reports.
@@ -158,6 +160,7 @@ func (r *run) gradient(p *point) error {
 			p.projected = max(p.projected, min(size, r.room(p, i)))
 		}
 	}
+	p.stationary = p.projected <= r.settings.Tolerance
 	return nil
 }
 
@@ -193,8 +196,6 @@ func (r *run) record(noise float64) (improved bool) {
 	}
 	return improved
 }
-
-func (r *run) stationary(p *point) bool { return p.projected <= r.settings.Tolerance }
 
 func (r *run) unbounded(p *point) bool {
 	if p.f >= unboundedBelow {
@@ -245,8 +246,11 @@ func (r *run) report(kind string, radius float64) error {
 	r.iteration = Iteration{
 		K: r.counts.Iterations, Kind: kind, X: p.x, Gradient: p.gradient, F: p.f,
 		ProjectedGradient: p.projected, Radius: radius, Free: r.free(), Factorizations: r.counts.Factorizations,
+		Stationary: p.stationary,
 	}
-	return r.settings.Callback(&r.iteration)
+	err := r.settings.Callback(&r.iteration)
+	p.stationary = p.stationary || r.iteration.Stationary
+	return err
 }
 
 func (r *run) result(stop Stop) *Result {

@@ -39,7 +39,7 @@ func SPG(ctx context.Context, problem *Problem, start []float64, settings *Setti
 
 func (r *run) spg(ctx context.Context) (Stop, error) {
 	history := slices.Repeat([]float64{r.current.f}, spgMemory)
-	for idle := 0; !r.stationary(&r.current); idle++ {
+	for idle := 0; !r.current.stationary; idle++ {
 		if stop, err := r.limit(ctx); stop != "" {
 			return stop, err
 		}

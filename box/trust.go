@@ -2,6 +2,7 @@ package box
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -10,44 +11,77 @@ import (
 
 const (
 	maxTrials = 60
-	maxRadius = 1e100
+	// maxSpoilt limits the steps in a row that round-off may turn uphill.
+	maxSpoilt = 3
+	// Changes of f below blur times its noise are not trusted.
+	blur = 100
+	// krylovSolves is how far one factor is used for other radii than its own.
+	krylovSolves = 10
+	// A step that keeps the share steep of its slope is tried at extrapolation times its length.
+	steep, extrapolation = 0.9, 4
+	cliff                = 1000
 	// fragileShare is how much of the way to a fragile bound a step may go.
 	fragileShare = 0.99
 )
+
+// errCliff refuses a step that falls cliff times more than predicted, and than f
+// is large. It has left the basin, perhaps for a region where f is unbounded.
+var errCliff = errors.New("a cliff")
 
 // trustStep shrinks the radius until a step of the model is accepted, and takes
 // it. It returns "" if round-off leaves no such step, and an error if the
 // subproblem broke down.
 func (s *Solver) trustStep(ctx context.Context) (string, error) {
 	w := s.walk
-	saddle := s.stationary(&s.current)
-	for range maxTrials {
-		if ctx.Err() != nil {
-			break
-		}
+	saddle := s.current.stationary
+	if w.solver.Solves = krylovSolves; saddle {
+		w.solver.Solves = 0 // the gradient does not point to the way out
+	}
+	s.prepareRadius(saddle)
+	for trials, spoilt := 0, 0; trials < maxTrials && ctx.Err() == nil; trials++ {
 		s.setModelBounds()
 		if err := w.minimize(s.radius, s.bounded); err != nil {
 			return "", err
 		}
-		predicted, length := -w.value, floats.Norm(w.step, 2)
+		predicted := -w.value
+		if !(predicted > 0) && !saddle && spoilt < maxSpoilt {
+			spoilt++
+			s.resize(min(s.radius, floats.Norm(w.target, 2)) / 10)
+			continue
+		}
 		if !(predicted > 0) || saddle && predicted <= s.noise || !s.placeTrial() {
 			break
 		}
-		ratio, err := s.judge(predicted)
-		if err == nil && ratio > 1e-4 {
-			if err = s.curvature(&s.trial); err == nil || s.stationary(&s.trial) {
-				s.modelled = err == nil
-				return s.accept(ratio, length, saddle), nil
-			}
-		}
-		switch {
-		case err == nil:
-			s.resize(length * interpolate(floats.Dot(w.gradient, w.step), s.trial.f-s.current.f))
-		case !s.markFragile():
-			s.resize(length / 4)
+		if kind := s.try(predicted, saddle); kind != "" {
+			return kind, nil
 		}
 	}
 	return "", nil
+}
+
+// try moves by way of the trial point and names the step, or else prepares a shorter one.
+func (s *Solver) try(predicted float64, saddle bool) string {
+	w := s.walk
+	length := floats.Norm(w.step, 2)
+	ratio, err := s.judge(predicted)
+	if err == nil && ratio > armijo {
+		if err = s.curvature(&s.trial); err == nil || s.trial.stationary {
+			s.modelled = err == nil
+			return s.accept(ratio, length, saddle)
+		}
+	}
+	if err != nil {
+		if errors.Is(err, errCliff) || !s.markFragile() {
+			s.resize(length / 4)
+		}
+		return ""
+	}
+	shorter := length * interpolate(floats.Dot(w.gradient, w.step), s.trial.f-s.current.f)
+	if s.leap(predicted, length) {
+		return "leap"
+	}
+	s.resize(shorter)
+	return ""
 }
 
 func (s *Solver) setModelBounds() {
@@ -97,9 +131,12 @@ func (s *Solver) judge(predicted float64) (float64, error) {
 		return 0, err
 	}
 	actual := from.f - to.f
+	if actual > cliff*max(predicted, math.Abs(from.f), 1) {
+		return 0, errCliff
+	}
 	ratio := actual / predicted
-	blurred := max(predicted, math.Abs(actual)) <= 100*s.noise
-	if ratio <= 1e-4 && !blurred {
+	blurred := max(predicted, math.Abs(actual)) <= blur*s.noise
+	if ratio <= armijo && !blurred {
 		return ratio, nil
 	}
 	if err := s.gradient(to); err != nil {
@@ -111,8 +148,11 @@ func (s *Solver) judge(predicted float64) (float64, error) {
 	// The values are at round-off level. The trapezoidal rule on the slopes is not.
 	before, after := s.slopes()
 	ratio = -(before + after) / 2 / predicted
-	if to.projected < from.projected {
+	switch {
+	case to.projected < from.projected:
 		return max(ratio, 0.5), nil
+	case predicted <= s.noise && to.projected > 10*from.projected:
+		return 0, nil // a walk along a flat direction, which gains nothing
 	}
 	return ratio, nil
 }
@@ -121,15 +161,6 @@ func (s *Solver) judge(predicted float64) (float64, error) {
 func (s *Solver) slopes() (before, after float64) {
 	floats.SubTo(s.direction, s.trial.x, s.current.x)
 	return floats.Dot(s.current.gradient, s.direction), floats.Dot(s.trial.gradient, s.direction)
-}
-
-// resize sets the radius, and moves the guess of λ the other way.
-func (s *Solver) resize(radius float64) {
-	radius = min(radius, maxRadius)
-	if radius > s.radius {
-		s.walk.multiplier *= s.radius / radius
-	}
-	s.radius = radius
 }
 
 // accept moves to the trial point, sets the next radius, and names the step.
@@ -141,35 +172,25 @@ func (s *Solver) accept(ratio, length float64, saddle bool) string {
 	case s.walk.boundary:
 		kind = "trust"
 	}
-	switch {
-	case ratio < 0.25:
-		s.resize(length / 2)
-	case ratio > 0.75:
-		s.resize(max(s.radius, 2*length))
-	}
+	s.adjustRadius(ratio, length)
 	before, after := s.slopes()
 	s.move()
-	if s.modelled && before < -100*s.noise && after < 0.5*before {
-		if t := s.extrapolate(); t > 1 {
-			s.resize(max(s.radius, t*length))
-			return "extrapolation"
-		}
+	if s.modelled && before < -blur*s.noise && after < steep*before && s.extrapolate() {
+		s.widen(extrapolation * length)
+		return "extrapolation"
 	}
 	return kind
 }
 
-// extrapolate goes on along the projection of the last step while f falls and
-// its slope stays steep, and returns the multiple of the step that it reached.
-func (s *Solver) extrapolate() float64 {
-	const growth = 4
-	reached := 1.0
+// extrapolate moves on to the projection of a multiple of the last step, if f is lower there.
+func (s *Solver) extrapolate() bool {
 	for i, x := range s.current.x {
-		s.trial.x[i] = s.project(i, x+(growth-1)*s.direction[i])
+		s.trial.x[i] = s.project(i, x+(extrapolation-1)*s.direction[i])
 	}
 	if slices.Equal(s.trial.x, s.current.x) || s.value(&s.trial) != nil || s.trial.f >= s.current.f || s.gradient(&s.trial) != nil {
-		return reached
+		return false
 	}
 	s.move()
 	s.modelled = s.curvature(&s.current) == nil
-	return growth
+	return true
 }

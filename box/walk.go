@@ -12,7 +12,7 @@ const (
 	// eta is the η of BETRA's test (5.1): a face is left once its own gradient is
 	// below this share of the projected gradient.
 	eta      = 0.1
-	maxFaces = 50
+	maxFaces = 10
 	// maxSweeps limits the gradient steps between two factorisations.
 	maxSweeps = 30
 )
@@ -37,16 +37,15 @@ type walk struct {
 }
 
 func newWalk(m *model) *walk {
-	w := &walk{model: m, face: newFace(m), solver: ball.MoreSorensen{Tolerance: 0.1}}
+	w := &walk{model: m, face: newFace(m), solver: ball.MoreSorensen{Tolerance: 0.2, Solves: krylovSolves}}
+	w.solver.Reserve(len(m.gradient))
 	allocate(len(m.gradient), &w.step, &w.residual, &w.target, &w.change, &w.product, &w.packedGradient, &w.packed)
 	return w
 }
 
 // minimize sets step, value and boundary. Without bounds it is one call of Moré–Sorensen.
 func (w *walk) minimize(radius float64, bounded bool) error {
-	clear(w.step)
-	copy(w.residual, w.gradient)
-	w.radius, w.value, w.boundary = radius, 0, false
+	w.reset(radius)
 	leave := true
 	for range maxFaces {
 		before := w.value
@@ -133,7 +132,11 @@ func (w *walk) solveFace() error {
 		}
 	}
 	w.face.restrict()
-	w.solver.Guess = w.multiplier
+	// The factor at hand is free. Otherwise aim high: a definite matrix serves a
+	// range of λ, and an indefinite one is waste.
+	if w.solver.Guess = 2 * w.multiplier; w.face.shift >= 0 {
+		w.solver.Guess = w.face.shift
+	}
 	result, err := w.solver.Solve(step, w.face, gradient, w.radius*math.Sqrt(1-used*used))
 	if err != nil {
 		return err
@@ -270,4 +273,22 @@ func (w *walk) reach() (square, t float64) {
 	along := floats.Dot(w.step, w.change)
 	room := max(0, w.radius*w.radius-floats.Dot(w.step, w.step))
 	return square, (math.Sqrt(along*along+square*room) - along) / square
+}
+
+// reset returns to the zero step.
+func (w *walk) reset(radius float64) {
+	clear(w.step)
+	copy(w.residual, w.gradient)
+	w.radius, w.value, w.boundary = radius, 0, false
+}
+
+// naturalLength returns, after reset, how far along the gradient the gradient
+// changes by its own size.
+func (w *walk) naturalLength() float64 {
+	w.cauchyLength()
+	size := floats.Norm(w.change, 2)
+	if length := size / floats.Norm(w.product, 2) * size; length > 0 {
+		return length
+	}
+	return math.Inf(1)
 }

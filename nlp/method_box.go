@@ -10,12 +10,19 @@ import (
 	"github.com/trilha-nlp/trilha/ipm"
 )
 
+const maxHovering = 4
+
 // boxMethod shows a form with no rows to package box.
 type boxMethod struct {
 	probe
 	problem box.Problem
 	solver  *box.Solver
 	hessian *ipm.Matrix // the pattern that solver was analysed for
+
+	// lastError is the KKT error of an earlier iterate, and hovering counts the
+	// iterates since then, all acceptable, that have not halved it.
+	lastError float64
+	hovering  int
 }
 
 func solveBETRA(ctx context.Context, r *run) error { return r.solver.box.solve(ctx, r, BETRA) }
@@ -23,7 +30,7 @@ func solveSPG(ctx context.Context, r *run) error   { return r.solver.box.solve(c
 
 func (b *boxMethod) solve(ctx context.Context, r *run, method Method) error {
 	options := r.options()
-	options.Push, options.Scale = 0, false
+	options.Scale = false
 	if err := r.attempt(method, "", r.start(), options); err != nil {
 		return err
 	}
@@ -34,6 +41,7 @@ func (b *boxMethod) solve(ctx context.Context, r *run, method Method) error {
 	if err := b.report(r, "start", 0, nil); err != nil || len(b.point.X) == 0 {
 		return err
 	}
+	b.lastError, b.hovering = math.Inf(1), 0
 	before := r.factorizations
 	settings := box.Settings{
 		Tolerance:     r.settings.Tolerance / math.Abs(b.form.UserObjective(1)),
@@ -43,7 +51,9 @@ func (b *boxMethod) solve(ctx context.Context, r *run, method Method) error {
 			if err := b.visit(it.X); err != nil {
 				return err
 			}
-			return b.report(r, it.Kind, it.Radius, nil)
+			err := b.report(r, it.Kind, it.Radius, nil)
+			it.Stationary = b.settled || method == BETRA && b.hovers(r.settings.AcceptableTolerance)
+			return err
 		},
 	}
 	var result *box.Result
@@ -59,6 +69,20 @@ func (b *boxMethod) solve(ctx context.Context, r *run, method Method) error {
 		r.judge.secondOrder = r.judge.latestIsBest && result.SecondOrder && b.form.Exact()
 	}
 	return err
+}
+
+// hovers reports that the iterates stay acceptable but have ceased to converge, as
+// on a plateau or at round-off level.
+func (b *boxMethod) hovers(acceptable float64) bool {
+	switch kktError := b.record.KKTError; {
+	case kktError > acceptable:
+		b.lastError, b.hovering = math.Inf(1), 0
+	case kktError > b.lastError/2:
+		b.hovering++
+	default:
+		b.lastError, b.hovering = kktError, 0
+	}
+	return b.hovering >= maxHovering
 }
 
 func (b *boxMethod) bind(s *Solver) (err error) {
