@@ -2,6 +2,7 @@ package nlp
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 	"time"
@@ -10,7 +11,14 @@ import (
 	"github.com/trilha-nlp/trilha/ipm"
 )
 
-const maxHovering = 4
+const (
+	// maxHovering limits the acceptable iterates in a row that do not converge.
+	maxHovering = 4
+	// manyFaces is about the factorisations that an interior method needs in all.
+	manyFaces = 25
+)
+
+var errManyFaces = errors.New("too many faces")
 
 // boxMethod shows a form with no rows to package box.
 type boxMethod struct {
@@ -25,15 +33,40 @@ type boxMethod struct {
 	hovering  int
 }
 
-func solveBETRA(ctx context.Context, r *run) error { return r.solver.box.solve(ctx, r, BETRA) }
-func solveSPG(ctx context.Context, r *run) error   { return r.solver.box.solve(ctx, r, SPG) }
-
-func (b *boxMethod) solve(ctx context.Context, r *run, method Method) error {
-	options := r.options()
+// solveBETRA, when it is Auto's choice, hands a quadratic program that keeps
+// changing its face to the interior method, whose cost does not depend on that.
+func solveBETRA(ctx context.Context, r *run) error {
+	b, options := &r.solver.box, r.options()
 	options.Scale = false
-	if err := r.attempt(method, "", r.start(), options); err != nil {
+	if err := r.attempt(BETRA, "", r.start(), options); err != nil {
 		return err
 	}
+	impatient := r.settings.Method == Auto && r.solver.form.Quadratic()
+	if err := b.solve(ctx, r, impatient); !errors.Is(err, errManyFaces) {
+		return err
+	}
+	reached := slices.Clone(r.judge.best.X)
+	if _, err := r.solver.qp.solve(ctx, r); err != nil || r.judge.decided() {
+		return err
+	}
+	options.Push = 0
+	if err := r.attempt(BETRA, "the interior method decided nothing", reached, options); err != nil {
+		return err
+	}
+	return b.solve(ctx, r, false)
+}
+
+func solveSPG(ctx context.Context, r *run) error {
+	options := r.options()
+	options.Scale = false
+	if err := r.attempt(SPG, "", r.start(), options); err != nil {
+		return err
+	}
+	return r.solver.box.solve(ctx, r, false)
+}
+
+// solve runs the attempt that has begun.
+func (b *boxMethod) solve(ctx context.Context, r *run, impatient bool) error {
 	if err := b.bind(r.solver); err != nil {
 		return err
 	}
@@ -52,13 +85,16 @@ func (b *boxMethod) solve(ctx context.Context, r *run, method Method) error {
 				return err
 			}
 			err := b.report(r, it.Kind, it.Radius, nil)
-			it.Stationary = b.settled || method == BETRA && b.hovers(r.settings.AcceptableTolerance)
+			it.Stationary = b.settled || r.method == BETRA && b.hovers(r.settings.AcceptableTolerance)
+			if err == nil && impatient && !it.Stationary && it.Factorizations >= manyFaces {
+				return errManyFaces
+			}
 			return err
 		},
 	}
 	var result *box.Result
 	var err error
-	if start := slices.Clone(b.point.X); method == SPG {
+	if start := slices.Clone(b.point.X); r.method == SPG {
 		result, err = box.SPG(ctx, &b.problem, start, &settings)
 	} else {
 		result, err = b.solver.BETRA(ctx, start, &settings)
