@@ -59,8 +59,9 @@ func (f *Form) Measure(s *original.Solution, p *Point, y []float64) {
 	copy(s.C, p.rows)
 	s.Objective = p.objective
 	clear(s.Duals)
-	for i, row := range f.layout.rows {
-		s.Duals[row] = -f.problem.Sense * y[i] * f.rowScale[i] / f.objectiveScale
+	// Without an objective, zero multipliers prove any feasible point a solution.
+	for i := 0; i < len(y) && f.HasObjective(); i++ {
+		s.Duals[f.layout.rows[i]] = -f.problem.Sense * y[i] * f.rowScale[i] / f.objectiveScale
 	}
 	err := f.Linearize(p)
 	f.problem.Measure(s, &f.reduction)
