@@ -4,8 +4,10 @@ import (
 	"bufio"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/trilha-nlp/trilha/nlp"
 )
@@ -22,13 +24,11 @@ func (m *Model) WriteSolution(w io.Writer, message string, code int, result *nlp
 		return fmt.Errorf("%w: the result is not one of %s, which has %d variables and %d constraints",
 			nlp.ErrLength, m.file, m.variables, m.constraints)
 	}
-	out := solutionWriter{bufio.NewWriterSize(w, 1<<16)}
+	out := &solutionWriter{Writer: bufio.NewWriter(w), alone: m.threads == 1}
 	out.message(message)
 	out.sizes(&m.header, result)
 	for _, values := range [][]float64{result.Duals, result.X} {
-		for _, value := range values {
-			out.line(appendNumber(out.AvailableBuffer(), value))
-		}
+		out.lines(len(values), func(text []byte, i int) []byte { return append(appendNumber(text, values[i]), '\n') })
 	}
 	out.line(fmt.Appendf(nil, "objno %d %d", max(m.objective, 0), code))
 	if len(result.X) > 0 {
@@ -40,7 +40,7 @@ func (m *Model) WriteSolution(w io.Writer, message string, code int, result *nlp
 func fits(values []float64, length int) bool { return len(values) == 0 || len(values) == length }
 
 // writeBoundDuals gives each bound that exists its part of the variable's dual.
-func (m *Model) writeBoundDuals(out solutionWriter, result *nlp.Result) {
+func (m *Model) writeBoundDuals(out *solutionWriter, result *nlp.Result) {
 	sense := 1.0
 	if m.objective >= 0 && m.maximize[m.objective] {
 		sense = -1
@@ -50,9 +50,41 @@ func (m *Model) writeBoundDuals(out solutionWriter, result *nlp.Result) {
 }
 
 // solutionWriter leaves errors to Flush, which reports the first.
-type solutionWriter struct{ *bufio.Writer }
+type solutionWriter struct {
+	*bufio.Writer
+	alone  bool // on one goroutine
+	blocks [2][]byte
+}
 
-func (w solutionWriter) line(text []byte) { _, _ = w.Write(append(text, '\n')) }
+func (w *solutionWriter) line(text []byte) { _, _ = w.Write(append(text, '\n')) }
+
+// lines writes what format appends for each index. Printing numbers is a good
+// part of a short run, so two goroutines share a long list, block by block.
+func (w *solutionWriter) lines(count int, format func(text []byte, i int) []byte) {
+	const most, worthSharing, bytesEach = 1 << 13, 1 << 11, 24
+	fill := func(block, from, to int) {
+		text := slices.Grow(w.blocks[block][:0], bytesEach*(to-from))
+		for i := from; i < to; i++ {
+			text = format(text, i)
+		}
+		w.blocks[block] = text
+	}
+	for from := 0; from < count; from += most {
+		to := min(from+most, count)
+		middle := (from + to) / 2
+		var helper sync.WaitGroup
+		if w.alone || to-from < worthSharing {
+			fill(1, middle, to)
+		} else {
+			helper.Go(func() { fill(1, middle, to) })
+		}
+		fill(0, from, middle)
+		helper.Wait()
+		for _, text := range w.blocks {
+			_, _ = w.Write(text)
+		}
+	}
+}
 
 func appendNumber(text []byte, value float64) []byte {
 	if value == 0 {
@@ -62,7 +94,7 @@ func appendNumber(text []byte, value float64) []byte {
 }
 
 // message drops the lines that would end it early for a reader.
-func (w solutionWriter) message(text string) {
+func (w *solutionWriter) message(text string) {
 	w.line([]byte(" "))
 	for _, line := range strings.FieldsFunc(text, func(r rune) bool { return r == '\n' || r == '\r' }) {
 		if trimmed := strings.TrimSpace(line); trimmed == "Options" {
@@ -74,7 +106,7 @@ func (w solutionWriter) message(text string) {
 	w.line(nil)
 }
 
-func (w solutionWriter) sizes(h *header, result *nlp.Result) {
+func (w *solutionWriter) sizes(h *header, result *nlp.Result) {
 	options := h.options
 	if len(options) < 3 { // readers insist on three
 		options = []int{0, 1, 0}
@@ -95,7 +127,7 @@ func (w solutionWriter) sizes(h *header, result *nlp.Result) {
 
 // boundSuffix writes the duals of the given sign for the bounds on one side, +1
 // for the upper. The suffix is there even when empty: some callers count on it.
-func (w solutionWriter) boundSuffix(name string, bounds, duals []float64, side, sign float64) {
+func (w *solutionWriter) boundSuffix(name string, bounds, duals []float64, side, sign float64) {
 	const absent = 1e19
 	count := 0
 	for j := range duals {
@@ -104,10 +136,11 @@ func (w solutionWriter) boundSuffix(name string, bounds, duals []float64, side, 
 		}
 	}
 	w.line(fmt.Appendf(nil, "suffix %d %d %d 0 0\n%s", onVariables|realValued, count, len(name)+1, name))
-	for j, dual := range duals {
-		if side*bounds[j] < absent {
-			text := append(strconv.AppendInt(w.AvailableBuffer(), int64(j), 10), ' ')
-			w.line(appendNumber(text, sign*max(sign*dual, 0)))
+	w.lines(len(duals), func(text []byte, j int) []byte {
+		if side*bounds[j] >= absent {
+			return text
 		}
-	}
+		text = append(strconv.AppendInt(text, int64(j), 10), ' ')
+		return append(appendNumber(text, sign*max(sign*duals[j], 0)), '\n')
+	})
 }

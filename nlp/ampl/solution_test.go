@@ -2,9 +2,12 @@ package ampl_test
 
 import (
 	"errors"
+	"fmt"
 	"io"
+	"math"
 	"os"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -29,6 +32,24 @@ func TestWriteSolution(t *testing.T) {
 		must(t, read(t, edit(t, sample, "g3 1 1 0", c.firstLine)).WriteSolution(&out, c.message, c.code, c.result))
 		if got := strings.ReplaceAll(out.String(), "\n", "|"); got != c.want {
 			t.Errorf("got  %s\nwant %s", got, c.want)
+		}
+	}
+}
+
+func TestALongSolutionKeepsItsOrderAndDigits(t *testing.T) {
+	const n = 20_001
+	m, x := read(t, withObjective(n, "n0")), make([]float64, n)
+	var want strings.Builder
+	for j := range x {
+		x[j] = math.Tan(float64(j))
+		fmt.Fprintln(&want, strconv.FormatFloat(x[j], 'g', -1, 64))
+	}
+	for threads := range 2 {
+		var out strings.Builder
+		m.SetThreads(threads)
+		must(t, m.WriteSolution(&out, "done", 0, &nlp.Result{X: x}))
+		if !strings.Contains(out.String(), "\n20001\n"+want.String()+"objno") {
+			t.Errorf("threads = %d: the values differ", threads)
 		}
 	}
 }
