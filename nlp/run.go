@@ -75,6 +75,9 @@ func (r *run) attempt(method Method, reason string, start []float64, options sta
 	r.factorizations = r.counts().Factorizations
 	options.Fresh = r.attempts == 1 && r.settings.WarmStart == nil
 	err := s.form.Prepare(&s.first, start, options)
+	if err == nil && (method == Filter || method == QP) {
+		s.form.Stepper() // the analysis counts as set-up
+	}
 	_, r.formBase = s.form.Work()
 	if r.attempts == 1 {
 		since = r.began

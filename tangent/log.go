@@ -11,9 +11,9 @@ func logRejection(task *Task, reason verdict, t, ratio float64) {
 }
 
 // logPoint records a point of the path that no centralpath.Walk has recorded.
-func logPoint(task *Task, step ipm.Step, predicted float64) {
+func logPoint(task *Task, number int, mu float64, step ipm.Step, predicted float64) {
 	if task.Logger != nil {
-		task.Logger.Debug().Str("event", "path_point").Int("step", 1).Float64("mu", task.Mu).
+		task.Logger.Debug().Str("event", "path_point").Int("step", number).Float64("mu", mu).
 			Float64("predicted", predicted).Float64("primal_step", step.Primal).Float64("dual_step", step.Dual).
 			Float64("sigma", step.Sigma).Float64("shift", step.Shift).Send()
 	}

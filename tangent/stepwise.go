@@ -58,7 +58,7 @@ func (s *Stepwise) Improve(ctx context.Context, task *Task) (Report, error) {
 	stepper, multipliers := task.Form.Stepper(), &task.Multipliers
 	length := s.length(task, stepper.X)
 	t := s.line.search(task, step.Primal, length, &report)
-	logPoint(task, step, report.Predicted)
+	logPoint(task, 1, task.Mu, step, report.Predicted)
 	s.adaptProximal(task, t, step.Primal)
 	if t > 0 {
 		floats.Scale(1-t, multipliers.Y)

@@ -85,13 +85,16 @@ func (t *Textbook) search(ctx context.Context, task *Task, box centralpath.Box, 
 	defer stop()
 	_, err = t.hybrid.Search(walk, form.Stepper(), &t.program, func(point centralpath.Point) bool {
 		report.Steps++
+		t.along(task, &t.program, point.D, point.Y)
+		logPoint(task, report.Steps, point.Mu, ipm.Step{Primal: 1, Dual: 1, Sigma: math.NaN()}, -t.slope-t.curvature/2)
 		if !withinBounds(form, task.From.X, point.D) {
+			task.To.F, task.To.H = math.NaN(), math.NaN()
+			logRejection(task, undefined, 1, math.NaN())
 			if left = !report.Moved; left {
 				stop()
 			}
 			return false
 		}
-		t.along(task, &t.program, point.D, point.Y)
 		if outcome := t.attempt(task, 1); outcome != accepted || t.ratio < sufficient {
 			if outcome == accepted {
 				logRejection(task, poorRatio, 1, t.ratio)
