@@ -5,6 +5,8 @@
 // assembly out.
 package kernel
 
+import "math"
+
 // Set is a family of kernels. Only those up to Best may be used.
 type Set uint8
 
@@ -65,6 +67,21 @@ func (s Set) Multipliers(l, mass, w []float64, factor float64) {
 		return
 	}
 	multipliersAVX2(&l[0], &mass[0], &w[0], len(w), factor)
+}
+
+// PairMultipliers sets [l r] = [u v]·[a b; b c] for the given a, b and c, and adds
+// |l·u| + |r·v| to mass, entry by entry.
+func (s Set) PairMultipliers(l, r, mass, u, v []float64, block [3]float64) {
+	l, r, mass, v = l[:len(u)], r[:len(u)], mass[:len(u)], v[:len(u)]
+	odd := len(u)
+	if s != Portable && odd >= 4 {
+		odd %= 4
+		pairMultipliersAVX2(&l[odd], &r[odd], &mass[odd], &u[odd], &v[odd], len(u)-odd, &block)
+	}
+	for i, ui := range u[:odd] {
+		l[i], r[i] = block[0]*ui+block[1]*v[i], block[1]*ui+block[2]*v[i]
+		mass[i] += math.Abs(l[i]*ui) + math.Abs(r[i]*v[i])
+	}
 }
 
 // Update is the subtraction of L Wᵀ from the lower triangle of C, where C is Order×Order and

@@ -68,6 +68,21 @@ func TestVectorKernels(t *testing.T) {
 	})
 }
 
+func TestPairMultipliers(t *testing.T) {
+	forEachSize(t, func(t *testing.T, s Set, rng *rand.Rand, n int) {
+		u, v, got := random(rng, n), random(rng, n), random(rng, 3*(n+1))
+		want := slices.Clone(got)
+		for i := range n {
+			l, r := 2*u[i]-3*v[i], -3*u[i]+5*v[i]
+			want[i], want[n+1+i] = l, r
+			want[2*n+2+i] += math.Abs(l*u[i]) + math.Abs(r*v[i])
+		}
+		if s.PairMultipliers(got, got[n+1:], got[2*n+2:], u, v, [3]float64{2, -3, 5}); !floats.EqualApprox(got, want, 1e-13) {
+			t.Fatalf("n = %d: got %v, want %v", n, got, want)
+		}
+	})
+}
+
 func TestUpdate(t *testing.T) {
 	forEachSize(t, func(t *testing.T, s Set, rng *rand.Rand, n int) {
 		depth, stride := 1+rng.IntN(9), n+rng.IntN(3)

@@ -28,6 +28,9 @@ func maxAbsAVX2(x *float64, n int) float64
 func multipliersAVX2(l, mass, w *float64, n int, factor float64)
 
 //go:noescape
+func pairMultipliersAVX2(l, r, mass, u, v *float64, n int, block *[3]float64)
+
+//go:noescape
 func stripAVX2(c, l, w *float64, stride, rows, depth int)
 
 //go:noescape

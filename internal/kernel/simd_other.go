@@ -15,5 +15,7 @@ func multipliersAVX2(_, _, _ *float64, _ int, _ float64)             { panic(abs
 func stripAVX2(_, _, _ *float64, _, _, _ int)                        { panic(absent) }
 func stripAVX512(_, _, _ *float64, _, _, _ int)                      { panic(absent) }
 
+func pairMultipliersAVX2(_, _, _, _, _ *float64, _ int, _ *[3]float64) { panic(absent) }
+
 func subMulVecAVX512(*float64, int, *float64, int, *float64, int, int) { panic(absent) }
 func scatterAVX512(*float64, int, *int32, int, *float64, *group, int)  { panic(absent) }

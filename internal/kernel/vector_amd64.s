@@ -238,3 +238,41 @@ rows4:
 	JLT     rows4
 	VZEROUPPER
 	RET
+
+// func pairMultipliersAVX2(l, r, mass, u, v *float64, n int, block *[3]float64)
+// Needs n to be a positive multiple of 4.
+TEXT ·pairMultipliersAVX2(SB), NOSPLIT, $0-56
+	MOVQ         l+0(FP), DI
+	MOVQ         r+8(FP), R8
+	MOVQ         mass+16(FP), DX
+	MOVQ         u+24(FP), SI
+	MOVQ         v+32(FP), R9
+	MOVQ         n+40(FP), CX
+	MOVQ         block+48(FP), BX
+	VBROADCASTSD (BX), Y4
+	VBROADCASTSD 8(BX), Y5
+	VBROADCASTSD 16(BX), Y6
+	SIGN_MASK(Y7)
+	XORQ         AX, AX
+
+rows4:
+	VMOVUPD     (SI)(AX*8), Y0
+	VMOVUPD     (R9)(AX*8), Y1
+	VMULPD      Y0, Y4, Y2
+	VMULPD      Y0, Y5, Y3
+	VFMADD231PD Y1, Y5, Y2
+	VFMADD231PD Y1, Y6, Y3
+	VMOVUPD     Y2, (DI)(AX*8)
+	VMOVUPD     Y3, (R8)(AX*8)
+	VMULPD      Y0, Y2, Y0
+	VMULPD      Y1, Y3, Y1
+	VANDPD      Y0, Y7, Y0
+	VANDPD      Y1, Y7, Y1
+	VADDPD      Y0, Y1, Y0
+	VADDPD      (DX)(AX*8), Y0, Y0
+	VMOVUPD     Y0, (DX)(AX*8)
+	ADDQ        $4, AX
+	CMPQ        AX, CX
+	JLT         rows4
+	VZEROUPPER
+	RET

@@ -3,13 +3,12 @@
 //	K = ⎡ H + diag(primal)     Aᵀ    ⎤
 //	    ⎣        A          −dual·I  ⎦
 //
-// It scales K, picks the cheapest factorisation that proves accurate, and refines solutions.
+// It picks the cheapest factorisation that proves accurate, and refines solutions.
 package kkt
 
 import (
 	"context"
 
-	"github.com/trilha-nlp/trilha/internal/ldl"
 	"github.com/trilha-nlp/trilha/internal/sparse"
 )
 
@@ -38,20 +37,18 @@ func (o Outcome) String() string {
 
 // System is K for one pair of patterns. It is not safe for concurrent use.
 type System struct {
-	matrix   scaledMatrix
-	analysis *ldl.Analysis
+	matrix   matrix
 	strategy strategy
 	refiner  refiner
 	ready    bool // there is a factor to solve with
 }
 
-// New analyses the patterns of the n×n lower triangle of H, whose diagonal may be missing,
+// New takes the patterns of the n×n lower triangle of H, whose diagonal may be missing,
 // and of the m×n matrix A.
 func New(hessian, jacobian *sparse.Matrix) *System {
-	s := &System{matrix: newScaledMatrix(hessian, jacobian)}
-	s.analysis = ldl.Analyse(&s.matrix.Matrix, hessian.Rows)
-	s.strategy = newStrategy(&s.matrix, s.analysis)
-	s.refiner = newRefiner(&s.matrix)
+	s := &System{matrix: newMatrix(hessian, jacobian)}
+	s.strategy = newStrategy(&s.matrix)
+	s.refiner = newRefiner(s.matrix.Rows)
 	return s
 }
 
@@ -62,6 +59,7 @@ func (s *System) SetThreads(n int) { s.strategy.threads = max(n, 1) }
 // A nil hessian or primal is zero, and dual must not be negative.
 func (s *System) Factorize(ctx context.Context, hessian, primal, jacobian []float64, dual float64) Outcome {
 	s.ready = false
+	s.refiner.forget()
 	if ctx.Err() != nil || !s.matrix.load(hessian, primal, jacobian, dual) {
 		return Failed
 	}
@@ -73,8 +71,18 @@ func (s *System) Factorize(ctx context.Context, hessian, primal, jacobian []floa
 // Factorizations counts the numeric factorisations so far, internal retries included.
 func (s *System) Factorizations() int { return s.strategy.count }
 
-// Flops estimates the floating-point operations of one factorisation.
-func (s *System) Flops() float64 { return s.analysis.Flops() }
+// Flops estimates the floating-point operations of one factorisation. The order depends on
+// the values, so before the first factorisation this is only a lower bound.
+func (s *System) Flops() float64 {
+	if s.strategy.orders == 0 {
+		return float64(len(s.matrix.Index))
+	}
+	return s.strategy.analysis.Flops()
+}
 
-// FactorSize returns the nonzeros of L, with its diagonal, when no pivot is delayed.
-func (s *System) FactorSize() int { return s.analysis.Size() }
+// Forget drops what earlier factorisations taught, so that the next ones give bit for bit
+// what those of a new System give. The memory stays, and so does an order that would recur.
+func (s *System) Forget() {
+	s.strategy.memory, s.ready = memory{}, false
+	s.strategy.analysis.ForgetZeros()
+}

@@ -10,26 +10,32 @@ const (
 	maxRefinements = 10
 	attainable     = 1e-15 // no residual can be relied on to fall below this
 	acceptable     = 1e-10 // a residual that does not justify another factorisation
-	blockFloor     = 1e-6  // least size of one block of equations relative to the other
+	blockFloor     = 1e-12 // least size of one block of equations relative to the other
+	trustMargin    = 1e-2  // a factor whose first residual is this far inside the tolerance is not checked again
+	stillDependent = 1e-7  // largest residual of a dropped row in a consistent system
 )
 
-// refiner holds the vectors of a solve, all in the scaled space.
+// refiner holds the vectors of a solve, and what earlier solves showed of the factor at hand.
 type refiner struct {
-	matrix                       *scaledMatrix
-	rhs, solution, trial, r, sum []float64
+	rhs, solution, trial, r []float64
+
+	plain  float64 // the largest residual before refinement; 0 if none is known
+	probed bool    // the dropped rows proved to be dependent
 }
 
-func newRefiner(matrix *scaledMatrix) refiner {
-	n := matrix.Rows
-	v := make([]float64, 5*n)
-	return refiner{matrix: matrix, rhs: v[:n], solution: v[n : 2*n], trial: v[2*n : 3*n], r: v[3*n : 4*n], sum: v[4*n:]}
+func newRefiner(n int) refiner {
+	v := make([]float64, 4*n)
+	return refiner{rhs: v[:n], solution: v[n : 2*n], trial: v[2*n : 3*n], r: v[3*n:]}
 }
+
+func (f *refiner) forget() { f.plain, f.probed = 0, false }
 
 // Solve solves K [x; y] = [rx; ry] after a Convex factorisation; x may be rx, and y may be ry.
 //
 // It refines until the residual is below tolerance or stops falling, and returns it: the larger,
-// over the two blocks of equations, of the scaled residual relative to the largest sum of terms.
-// A tolerance of 1 or more skips all that, and the result is 0.
+// over the two blocks of equations, of the residual relative to the block's largest term.
+// A tolerance of 1 or more skips all that, and the result is 0. A factor that has proved far
+// more accurate than the tolerance is not checked again, and the result is its earlier residual.
 //
 // Constraints that depend on others get y = 0. If ry contradicts them, the residual shows it.
 // Without a factor, x and y are zero and the residual is infinite.
@@ -40,49 +46,57 @@ func (s *System) Solve(x, y, rx, ry []float64, tolerance float64) (residual floa
 		return math.Inf(1)
 	}
 	f, n := &s.refiner, s.matrix.variables
-	scaleX, scaleY := s.matrix.scale[:n], s.matrix.scale[n:]
-	multiply(f.rhs[:n], scaleX, rx)
-	multiply(f.rhs[n:], scaleY, ry)
-	s.solveOnce()
-	if tolerance < 1 {
+	copy(f.solution[:n], rx)
+	copy(f.solution[n:], ry)
+	switch {
+	case tolerance >= 1:
+		s.strategy.factor.Solve(f.solution)
+	case f.plain > 0 && f.plain <= trustMargin*tolerance && len(s.strategy.factor.Dropped()) == 0:
+		s.strategy.factor.Solve(f.solution)
+		if residual = f.plain; !allFinite(f.solution) {
+			residual = math.Inf(1)
+		}
+	default:
+		copy(f.rhs, f.solution)
 		residual = s.solveAccurately(max(tolerance, attainable))
 	}
-	multiply(x, scaleX, f.solution[:n])
-	multiply(y, scaleY, f.solution[n:])
+	copy(x, f.solution[:n])
+	copy(y, f.solution[n:])
 	return residual
 }
 
-func (s *System) solveOnce() {
-	copy(s.refiner.solution, s.refiner.rhs)
-	s.strategy.factor.Solve(s.refiner.solution)
-}
-
+// solveAccurately asks for better factors until one is good enough. The solution starts as the right-hand side.
 func (s *System) solveAccurately(tolerance float64) float64 {
-	f := &s.refiner
-	residual := s.refine(tolerance)
-	for residual > max(tolerance, acceptable) && allFinite(f.rhs) {
+	f, enough := &s.refiner, max(tolerance, acceptable)
+	for {
+		kept := s.refine(tolerance)
+		residual := kept
+		if len(s.strategy.factor.Dropped()) > 0 {
+			residual = s.measure(f.rhs, s.matrix.residual(f.r, f.rhs, f.solution))
+		}
+		if residual <= enough || !allFinite(f.rhs) || kept <= enough && s.droppedRightly() {
+			return residual
+		}
 		tried, usable := s.strategy.improve()
 		if s.ready = usable; !tried || !usable {
 			return residual
 		}
-		s.solveOnce()
-		residual = s.refine(tolerance)
+		f.forget()
+		copy(f.solution, f.rhs)
 	}
-	if s.strategy.factor.Dropped() > 0 {
-		f.subtract(f.solution)
-		return f.measure()
-	}
-	return residual
 }
 
-// refine improves the solution on the rows that the factor kept.
+// refine solves, and improves the solution on the rows that the factor kept.
 func (s *System) refine(tolerance float64) float64 {
 	f := &s.refiner
+	s.strategy.factor.Solve(f.solution)
 	residual := s.keptResidual(f.solution)
+	f.plain = max(f.plain, residual)
 	for range maxRefinements {
 		if residual <= tolerance {
 			break
 		}
+		s.strategy.noteRefinement()
 		s.strategy.factor.Solve(f.r)
 		for i, v := range f.solution {
 			f.trial[i] = v + f.r[i]
@@ -99,54 +113,46 @@ func (s *System) refine(tolerance float64) float64 {
 }
 
 func (s *System) keptResidual(z []float64) float64 {
-	s.refiner.subtract(z)
-	if s.strategy.factor.Dropped() > 0 {
-		s.strategy.factor.ClearDropped(s.refiner.r)
+	f := &s.refiner
+	largest := s.matrix.residual(f.r, f.rhs, z)
+	for _, i := range s.strategy.factor.Dropped() {
+		f.r[i] = 0
 	}
-	return s.refiner.measure()
+	return s.measure(f.rhs, largest)
 }
 
-// subtract sets r = rhs − K z and sum = |rhs| + |K||z|.
-func (f *refiner) subtract(z []float64) {
-	k, r, sum := f.matrix, f.r, f.sum
-	for i, zi := range z {
-		cols, values := k.Row(i)
-		last := len(cols) - 1
-		term := values[last] * zi
-		ri, si := f.rhs[i]-term, math.Abs(f.rhs[i])+math.Abs(term)
-		for p, j := range cols[:last] {
-			along, across := values[p]*z[j], values[p]*zi
-			ri -= along
-			si += math.Abs(along)
-			r[j] -= across
-			sum[j] += math.Abs(across)
-		}
-		r[i], sum[i] = ri, si
+// droppedRightly tells a right-hand side that contradicts dependent rows from a plan that
+// drops rows which are no longer dependent: only the latter fails on a consistent system.
+func (s *System) droppedRightly() bool {
+	f, n := &s.refiner, s.matrix.variables
+	if f.probed || !s.strategy.following() {
+		return true
 	}
+	z := f.trial
+	clear(f.r)
+	clear(z)
+	for i := range z[:n] {
+		_, z[i] = math.Modf(float64(i+1) * math.Phi)
+	}
+	s.matrix.residual(f.r, f.r, z)
+	clear(f.r[:n])
+	copy(z, f.r)
+	s.strategy.factor.Solve(z)
+	largest, worst := s.matrix.residual(f.r, f.r, z), 0.0
+	for _, i := range s.strategy.factor.Dropped() {
+		worst = max(worst, math.Abs(f.r[i]))
+	}
+	f.probed = worst <= stillDependent*largest.bottom
+	return f.probed
 }
 
-func (f *refiner) measure() float64 {
-	if !allFinite(f.r) {
+// measure returns the relative size of the residual in r.
+func (s *System) measure(rhs []float64, largest terms) float64 {
+	r, n, maxAbs := s.refiner.r, s.matrix.variables, kernel.Best().MaxAbs
+	if !allFinite(r) {
 		return math.Inf(1)
 	}
-	n := f.matrix.variables
-	top, bottom := kernel.Best().MaxAbs(f.sum[:n]), kernel.Best().MaxAbs(f.sum[n:])
+	top, bottom := max(largest.top, maxAbs(rhs[:n])), max(largest.bottom, maxAbs(rhs[n:]))
 	floor := max(blockFloor*max(top, bottom), math.SmallestNonzeroFloat64)
-	return max(kernel.Best().MaxAbs(f.r[:n])/max(top, floor), kernel.Best().MaxAbs(f.r[n:])/max(bottom, floor))
-}
-
-func multiply(dst, scale, x []float64) {
-	dst, x = dst[:len(scale)], x[:len(scale)]
-	for i, s := range scale {
-		dst[i] = s * x[i]
-	}
-}
-
-func allFinite(x []float64) bool {
-	for _, v := range x {
-		if v-v != 0 {
-			return false
-		}
-	}
-	return true
+	return max(maxAbs(r[:n])/max(top, floor), maxAbs(r[n:])/max(bottom, floor))
 }

@@ -42,7 +42,7 @@ func (s *assembly) build(a *sparse.Matrix, t *tree) {
 // the cost of a front of its own. The unit is about a nanosecond.
 func worthMerging(width, height, parentOrder int32) bool {
 	zeros := float64(width) * float64(parentOrder-height)
-	return zeros*(3+float64(parentOrder)/40) <= 60+0.75*float64(height)*float64(height)
+	return zeros*(12+float64(parentOrder)/40) <= 200+0.75*float64(height)*float64(height)
 }
 
 // amalgamate returns, for each column, the last column of its supernode, and for each such

@@ -1,10 +1,6 @@
 package ldl
 
-import (
-	"math"
-
-	"github.com/trilha-nlp/trilha/internal/kernel"
-)
+import "github.com/trilha-nlp/trilha/internal/kernel"
 
 const panelWidth = 32
 
@@ -28,7 +24,7 @@ type front struct {
 	negatives int  // negative and zero pivots
 	dropped   int  // zero pivots
 	singular  bool // a variable had a zero pivot
-	doubtful  bool // growth has wiped out a pivot
+	doubtful  bool // growth has wiped out a pivot, or a row was dropped against the plan
 }
 
 // eliminate takes every acceptable pivot. It gives up when there are more than limit negative ones.
@@ -39,7 +35,12 @@ func (f *front) eliminate(limit int) Status {
 			candidate = f.done
 		}
 		refused++
-		if f.tryPivot(candidate) {
+		if f.rule != nil {
+			if status := f.takeFixed(); status != Factored {
+				return status
+			}
+			refused = 0
+		} else if f.tryPivot(candidate) {
 			refused = 0
 		}
 		if !f.options.Complete && (f.negatives > limit || f.singular) {
@@ -60,72 +61,28 @@ func (f *front) eliminate(limit int) Status {
 	return Factored
 }
 
-// tryPivot eliminates row j, alone or with a partner, if the threshold test of Duff and Reid allows.
-func (f *front) tryPivot(j int) bool {
-	u := f.candidate(j, 0)
-	if f.definite && u[j] > leastDefinite {
-		f.takeSingle(j, u)
-		return true
-	}
-	if f.definite {
-		f.drop(j)
-		return true
-	}
-	largest := f.largestBut(u, j, j)
-	zero := isZero(u[j], f.mass[j], f.isConstraint(f.rows[j]))
-	if zero && largest <= negligible*(1+f.mass[j]) {
-		f.drop(j)
-		return true
-	}
-	if !zero && (math.Abs(u[j]) >= f.options.Threshold*largest || f.isSlack(u, j)) {
-		f.takeSingle(j, u)
-		return true
-	}
-	return f.tryPair(j, u)
-}
-
-// isSlack reports whether row j is a variable with positive curvature that meets just one
-// constraint. However small, such a pivot only makes that constraint's diagonal more negative.
-func (f *front) isSlack(u []float64, j int) bool {
-	if u[j] < leastSlack || f.isConstraint(f.rows[j]) {
-		return false
-	}
-	met := false
-	for i := f.done; i < f.order; i++ {
-		if i != j && u[i] != 0 {
-			if met || !f.isConstraint(f.rows[i]) {
-				return false
-			}
-			met = true
+// takeFixed eliminates the next row, or the next pair, as planned.
+func (f *front) takeFixed() Status {
+	k := f.done
+	v, u := f.vertex[f.rows[k]], f.candidate(k, 0)
+	if f.rule.paired[v] {
+		w := f.candidate(k+1, 1)
+		if !f.rule.acceptsPair(v, block{u[k], u[k+1], w[k+1]}, f.mass[k], f.mass[k+1]) {
+			return Unstable
 		}
+		f.takePair(k, k+1, u, w)
+		return Factored
 	}
-	return true
-}
-
-func (f *front) tryPair(j int, u []float64) bool {
-	r, coupling := none, 0.0
-	for i := f.done; i < f.summed; i++ {
-		if size := math.Abs(u[i]); size > coupling && i != j {
-			r, coupling = i, size
-		}
+	switch inverse, status := f.rule.single(v, u[k:], f.mass[k]); {
+	case status != Factored:
+		return status
+	case inverse == 0:
+		f.drop(k)
+		f.doubtful = f.doubtful || f.rule.unplanned(v)
+	default:
+		f.takeSingle(k, u)
 	}
-	if r == none {
-		return false
-	}
-	v := f.candidate(r, 1)
-	p := block{u[j], u[r], v[r]}
-	det, restU, restV := math.Abs(p.determinant()), f.largestBut(u, j, r), f.largestBut(v, j, r)
-	growth := max(math.Abs(p.c)*restU+coupling*restV, coupling*restU+math.Abs(p.a)*restV)
-	if det >= 0.1*coupling*coupling && det > leastDeterminant && det >= f.options.Threshold*growth && p.significant(f.mass[j], f.mass[r], roundOff) {
-		f.takePair(j, r, u, v)
-		return true
-	}
-	if !isZero(p.c, f.mass[r], f.isConstraint(f.rows[r])) && math.Abs(p.c) >= f.options.Threshold*max(restV, coupling) {
-		copy(u[f.done:], v[f.done:])
-		f.takeSingle(r, u)
-		return true
-	}
-	return false
+	return Factored
 }
 
 // candidate returns column j of the Schur complement, in the given spare column of w.
@@ -143,18 +100,6 @@ func (f *front) candidate(j, spare int) []float64 {
 	return u
 }
 
-// largestBut returns the largest magnitude in a candidate column outside rows i and j.
-func (f *front) largestBut(u []float64, i, j int) float64 {
-	if i == j && i == f.done {
-		return f.kernels.MaxAbs(u[i+1:])
-	}
-	ui, uj := u[i], u[j]
-	u[i], u[j] = 0, 0
-	largest := f.kernels.MaxAbs(u[f.done:])
-	u[i], u[j] = ui, uj
-	return largest
-}
-
 func (f *front) takeSingle(j int, u []float64) {
 	k, n := f.done, f.stride
 	f.swap(k, j, 1)
@@ -164,7 +109,7 @@ func (f *front) takeSingle(j int, u []float64) {
 	if d < 0 {
 		f.negatives++
 	}
-	f.doubtful = f.doubtful || isDoubtful(d, f.mass[k])
+	f.doubtful = f.doubtful || f.rule == nil && isDoubtful(d, f.mass[k])
 	f.done++
 }
 
@@ -177,12 +122,8 @@ func (f *front) takePair(j, r int, u, v []float64) {
 	}
 	p := block{u[k], u[k+1], v[k+1]}
 	inverse := p.inverse()
-	first, second, mass := f.a[k*n:][:len(u)], f.a[(k+1)*n:][:len(u)], f.mass[:len(u)]
-	first[k+1] = 0
-	for i := k + 2; i < len(u); i++ {
-		first[i], second[i] = inverse.times(u[i], v[i])
-		mass[i] += math.Abs(first[i]*u[i]) + math.Abs(second[i]*v[i])
-	}
+	f.a[k*n+k+1] = 0
+	f.kernels.PairMultipliers(f.a[k*n+k+2:], f.a[(k+1)*n+k+2:], f.mass[k+2:], u[k+2:], v[k+2:], [3]float64{inverse.a, inverse.b, inverse.c})
 	f.setPivot(f.rows[k], f.rows[k+1], inverse.a, inverse.b)
 	f.setPivot(f.rows[k+1], f.rows[k], inverse.c, inverse.b)
 	f.negatives += p.negatives()
@@ -201,7 +142,7 @@ func (f *front) drop(j int) {
 	f.negatives++
 	f.dropped++
 	f.singular = f.singular || !f.isConstraint(f.rows[k])
-	f.doubtful = f.doubtful || f.mass[k] > largeMass
+	f.doubtful = f.doubtful || f.rule == nil && f.mass[k] > largeMass
 	f.done++
 	if f.done-f.applied >= panelWidth {
 		f.applyPanel()

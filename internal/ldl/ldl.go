@@ -3,13 +3,11 @@
 //
 // A matrix is given by its lower triangle with a full diagonal. Its leading rows are
 // variables and the others constraints; the wanted inertia has one negative eigenvalue for
-// each constraint. Unless there are no constraints, entries must be scaled to about 1 at most.
+// each constraint.
+//
+// There are two factorisations. A Leader chooses its pivots, and suits any values. A Follower
+// takes pivots that are fixed in advance, several times faster, and tells when they fail.
 package ldl
-
-import (
-	"github.com/trilha-nlp/trilha/internal/order"
-	"github.com/trilha-nlp/trilha/internal/sparse"
-)
 
 // Status is the result of a factorisation.
 type Status int
@@ -42,25 +40,23 @@ func inertiaOf(excess int32) Status {
 	return Factored
 }
 
-// Analysis is what the pattern alone decides.
-type Analysis struct {
-	matrix    *sparse.Matrix
-	variables int
-	graph     order.Graph
-	tree      tree
+// Options steer one factorisation. A Follower reads only Threads.
+type Options struct {
+	Threshold float64 // least ratio of a pivot to its column, at most ½
+	Complete  bool    // finish the factor whatever its inertia
+	Trusting  bool    // let no front report Unstable
+	Threads   int     // goroutines that may work at once; results do not depend on it
+
+	// These are added to the diagonal of the scaled matrix.
+	VariableShift, ConstraintShift float64
 }
 
-// Analyse orders the matrix. Factorisations read its values as they are at the time.
-func Analyse(matrix *sparse.Matrix, variables int) *Analysis {
-	a := &Analysis{matrix: matrix, variables: variables, graph: order.NewGraph(matrix)}
-	a.tree = newTree(a.graph, order.MinimumDegree(a.graph))
-	return a
+// Factor is a finished factorisation.
+type Factor interface {
+	// Solve overwrites b with the solution of A x = b.
+	Solve(b []float64)
+	// Dropped lists the rows that the factor leaves out as dependent. Their unknowns are zero.
+	Dropped() []int32
+	// Waste estimates the time that pivots out of the analysed order have added.
+	Waste() float64
 }
-
-func (a *Analysis) definite() bool { return a.variables == a.matrix.Rows }
-
-// Flops returns the operations of a factorisation that delays no pivot.
-func (a *Analysis) Flops() float64 { return a.tree.flops }
-
-// Size returns the nonzeros of such a factor, with the diagonal.
-func (a *Analysis) Size() int { return a.tree.size }

@@ -2,6 +2,7 @@ package ldl
 
 import (
 	"context"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -15,8 +16,9 @@ type multifrontal struct {
 	assembly
 	source    []float64  // the values of the matrix
 	inherited []rowState // by matrix row, what an earlier stage left; may be empty
+	flat      []bool     // by matrix row: its own diagonal is to be avoided as a pivot
 	variables int32
-	definite  bool // no constraints: this is Cholesky's method, and needs no pivoting
+	rule      *pivotRule // if it is not nil, pivots are fixed
 	kernels   kernel.Set
 
 	results []frontResult
@@ -88,25 +90,28 @@ func (m *multifrontal) fail(i int32) {
 	}
 }
 
-func (m *multifrontal) dropped() (count int) {
-	for _, w := range m.workers {
-		count += w.dropped
-	}
-	return count
+// guessedBeforeFailure reports whether a single thread would have dropped a row against the plan.
+func (m *multifrontal) guessedBeforeFailure() bool {
+	return slices.ContainsFunc(m.workers, func(w *worker) bool { return w.guessedAt <= m.failedAt.Load() })
 }
 
-func (m *multifrontal) clearDropped(x []float64) {
+// appendDropped adds the matrix rows that a finished factorisation left out.
+func (m *multifrontal) appendDropped(rows []int32) []int32 {
+	if !slices.ContainsFunc(m.workers, func(w *worker) bool { return w.dropped > 0 }) {
+		return rows
+	}
 	for k, p := range m.inverse {
 		if p == (inversePivot{}) {
-			x[m.vertex[k]] = 0
+			rows = append(rows, m.vertex[k])
 		}
 	}
+	return rows
 }
 
 func (m *multifrontal) isConstraint(column int32) bool { return m.vertex[column] >= m.variables }
 
 func (m *multifrontal) countConstraints(columns []int32) (count int) {
-	if m.definite {
+	if m.rule != nil && m.rule.definite {
 		return 0
 	}
 	for _, k := range columns {

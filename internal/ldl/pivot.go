@@ -7,14 +7,15 @@ import "math"
 const (
 	roundOff      = 4e-15 // a pivot below this share of its mass has no correct digit
 	wrongSignZero = 1e-10 // the same for a positive pivot of a constraint, to which dependent rows give rise
-	negligible    = 1e-13 // an entry of the scaled matrix that is taken for zero beside a zero pivot
+	negligible    = 1e-12 // an entry of the scaled matrix that is taken for zero beside a zero pivot
+	dropShare     = 1e-18 // the same for its square, as a share of a constraint's mass
 	largeMass     = 1e3   // above this, cancellation is the fault of small pivots and not of the matrix
 )
 
 // Pivots above these sizes have inverses that are far from overflow.
 const (
 	leastDefinite    = 1e-290
-	leastSlack       = 1e-100
+	leastPivot       = 1e-100
 	leastDeterminant = 1e-200
 )
 
@@ -28,7 +29,12 @@ func isZero(d, mass float64, constraint bool) bool {
 	if constraint && d > 0 {
 		return d <= wrongSignZero*mass+negligible*negligible
 	}
-	return math.Abs(d) <= roundOff*mass || constraint && -d <= negligible*negligible
+	return math.Abs(d) <= roundOff*mass+leastPivot || constraint && -d <= negligible*negligible
+}
+
+// isNegligible reports whether the column of a zero pivot is round-off too.
+func isNegligible(largest, mass float64, constraint bool) bool {
+	return largest <= negligible*(1+mass) || constraint && largest*largest <= dropShare*mass
 }
 
 // block is the symmetric 2×2 matrix [a b; b c].

@@ -2,8 +2,10 @@ package ldl
 
 import "github.com/trilha-nlp/trilha/internal/sparse"
 
-// Columns taller than this are faster in a dense front.
-var scalarHeight int32 = 12
+const (
+	scalarHeight = 16      // taller columns are faster in a dense front
+	maxUpdates   = 1 << 28 // bounds the memory of a plan, and keeps its indices in range
+)
 
 // planner splits a tree between the two stages. It keeps its memory for the next plan.
 type planner struct {
@@ -53,13 +55,17 @@ func (p *planner) plan(s *scalar, a *sparse.Matrix, t *tree) {
 func (p *planner) split(t *tree) {
 	p.number, p.short = resize(p.number, len(t.parent)), 0
 	clear(p.number)
+	updates := 0
 	for k, parent := range t.parent {
-		if t.below[k] > scalarHeight || t.isPaired(k) && p.number[parent] == none {
+		// The limit must not fall between the columns of a pair.
+		full := updates > maxUpdates && !t.isPaired(k-1)
+		if t.below[k] > scalarHeight || full || t.isPaired(k) && p.number[parent] == none {
 			p.number[k] = none
 		}
 		if p.number[k] != none {
 			p.number[k] = p.short
 			p.short++
+			updates += int(t.below[k] * (t.below[k] + 1) / 2)
 		} else if parent != none {
 			p.number[parent] = none
 		}
@@ -165,7 +171,7 @@ func (p *planner) finish(s *scalar) {
 			at += int(st.height) + 2
 		}
 		for _, v := range s.rows[at+1:][:st.height] {
-			if v >= s.variables {
+			if v >= s.rule.variables {
 				st.constraints++
 			}
 		}

@@ -15,8 +15,7 @@ type scalar struct {
 	slots        []int32   // for each value of the matrix, its place in values
 	destinations []int32   // for each step, the places of its update's lower triangle, by rows
 	state        []rowState
-	variables    int32
-	definite     bool
+	rule         *pivotRule
 	dropped      []int32
 }
 
@@ -34,13 +33,6 @@ type rowState struct {
 	excess int32 // negative pivots less constraints, in the subtrees under it
 }
 
-// A fixed pivot is taken without a look at its column if it keeps this share of its mass.
-const (
-	safeShare  = 1e-8
-	safeSize   = 1e-25
-	pairGrowth = 1e8 // largest multiplier of a fixed 2×2 pivot
-)
-
 func (s *scalar) load(values []float64) {
 	clear(s.values)
 	clear(s.state)
@@ -50,8 +42,9 @@ func (s *scalar) load(values []float64) {
 	}
 }
 
-func (s *scalar) factorize(ctx context.Context, options Options) Status {
+func (s *scalar) factorize(ctx context.Context) Status {
 	values, state, status := s.values, s.state, Factored
+	floor, variables := s.rule.floor, s.rule.variables
 	at, next := 0, 0
 	for k, st := range s.steps {
 		if k&0xffff == 0xffff && ctx.Err() != nil {
@@ -59,7 +52,7 @@ func (s *scalar) factorize(ctx context.Context, options Options) Status {
 		}
 		height, v := int(st.height), s.rows[at]
 		excess, found := state[v].excess, Factored
-		if v >= s.variables {
+		if v >= variables {
 			excess--
 		}
 		if st.pair {
@@ -69,10 +62,10 @@ func (s *scalar) factorize(ctx context.Context, options Options) Status {
 			at += height + 2
 		} else {
 			d, inverse := values[at], 0.0
-			if math.Abs(d) > safeShare*state[v].mass+safeSize {
+			if math.Abs(d) > safeShare*state[v].mass+floor[v] {
 				inverse = 1 / d
 			} else {
-				inverse, found = s.examine(at, height, options)
+				inverse, found = s.examine(at, height)
 			}
 			if values[at] = inverse; inverse <= 0 {
 				excess++
@@ -114,7 +107,7 @@ func (s *scalar) factorize(ctx context.Context, options Options) Status {
 		if found != Factored {
 			return found
 		}
-		if excess > int32(st.constraints) && !options.Complete {
+		if excess > int32(st.constraints) {
 			return Indefinite
 		}
 		if height > 0 {
@@ -140,34 +133,12 @@ func eliminateSingle(values []float64, state []rowState, column []float64, rows,
 	}
 }
 
-// examine judges a pivot that is small or has lost digits, as a front would. It returns the
-// inverse, which is zero for a row that is dropped as dependent.
-func (s *scalar) examine(at, height int, options Options) (float64, Status) {
-	v, d, largest := s.rows[at], s.values[at], 0.0
-	mass, constraint := s.state[v].mass, v >= s.variables
-	if s.definite && d > leastDefinite {
-		return 1 / d, Factored
+func (s *scalar) examine(at, height int) (inverse float64, status Status) {
+	v := s.rows[at]
+	if inverse, status = s.rule.single(v, s.values[at:][:height+1], s.state[v].mass); inverse == 0 && status == Factored {
+		s.dropped = append(s.dropped, v)
 	}
-	for _, w := range s.values[at+1:][:height] {
-		largest = max(largest, math.Abs(w))
-	}
-	zero := isZero(d, mass, constraint)
-	switch {
-	case s.definite:
-	case isDoubtful(d, mass):
-		return 0, Unstable
-	case !zero && math.Abs(d) >= options.Threshold*largest:
-		return 1 / d, Factored
-	case !constraint && height <= 1 && d > max(leastSlack, safeShare*mass):
-		return 1 / d, Factored
-	case !zero || !(largest <= negligible*(1+mass)):
-		return 0, Unstable
-	}
-	if !constraint && !options.Complete {
-		return 0, Indefinite
-	}
-	s.dropped = append(s.dropped, v)
-	return 0, Factored
+	return inverse, status
 }
 
 // eliminatePair returns what the pivot and its second row add to the excess.
@@ -176,7 +147,7 @@ func (s *scalar) eliminatePair(at, height int, destinations []int32) (excess int
 	second := at + height + 2
 	p := block{values[at], values[at+1], values[second]}
 	mate := s.rows[second]
-	if !p.significant(state[s.rows[at]].mass, state[mate].mass, safeShare) || math.Abs(p.determinant()) < leastDeterminant {
+	if !s.rule.acceptsPair(s.rows[at], p, state[s.rows[at]].mass, state[mate].mass) {
 		return 0, Unstable
 	}
 	inverse := p.inverse()
@@ -185,9 +156,7 @@ func (s *scalar) eliminatePair(at, height int, destinations []int32) (excess int
 	for q, u := range left {
 		v := right[q]
 		l, r := inverse.times(u, v)
-		if left[q], right[q] = l, r; !(math.Abs(l)+math.Abs(r) <= pairGrowth) {
-			return 0, Unstable
-		}
+		left[q], right[q] = l, r
 		state[rows[q]].mass += math.Abs(l*u) + math.Abs(r*v)
 		for p, to := range destinations[:q+1] {
 			values[to] -= left[p]*u + right[p]*v
@@ -195,7 +164,7 @@ func (s *scalar) eliminatePair(at, height int, destinations []int32) (excess int
 		destinations = destinations[q+1:]
 	}
 	excess = int32(p.negatives()) + state[mate].excess
-	if mate >= s.variables {
+	if mate >= s.rule.variables {
 		excess--
 	}
 	return excess, Factored

@@ -10,28 +10,19 @@ type tree struct {
 	column []int32 // the inverse of vertex
 	parent []int32
 	below  []int32 // entries of L under the diagonal of each column
-	paired []bool  // by matrix row: it forms a 2×2 pivot with the next column; may be nil
+	paired []bool  // by matrix row: it forms a 2×2 pivot with the next column
 	size   int     // entries of L with the diagonal
 	flops  float64
 
 	scratch []int32
 }
 
-// newTree takes ownership of sequence, which lists the vertices in elimination order.
-func newTree(g order.Graph, sequence []int32) tree {
-	t := tree{vertex: sequence}
-	t.resize(len(sequence))
-	t.build(g)
-	t.scratch = nil
-	return t
-}
-
 func (t *tree) resize(n int) {
 	t.vertex, t.column = resize(t.vertex, n), resize(t.column, n)
-	t.parent, t.below = resize(t.parent, n), resize(t.below, n)
+	t.parent, t.below, t.paired = resize(t.parent, n), resize(t.below, n), resize(t.paired, n)
 }
 
-func (t *tree) isPaired(k int) bool { return t.paired != nil && t.paired[t.vertex[k]] }
+func (t *tree) isPaired(k int) bool { return t.paired[t.vertex[k]] }
 
 // build works out the rest from vertex and paired.
 func (t *tree) build(g order.Graph) {

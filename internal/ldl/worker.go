@@ -1,6 +1,7 @@
 package ldl
 
 import (
+	"math"
 	"slices"
 
 	"github.com/trilha-nlp/trilha/internal/kernel"
@@ -23,9 +24,10 @@ type worker struct {
 	targets []int32
 	scatter kernel.Scatter
 
-	dropped  int
-	status   Status
-	failedAt int32
+	dropped   int
+	status    Status
+	failedAt  int32
+	guessedAt int32 // the first front that dropped a row against the plan
 }
 
 func newWorker(m *multifrontal, number int) *worker {
@@ -50,7 +52,7 @@ func (w *worker) reserve() {
 			rows += order
 		}
 	}
-	if !w.definite {
+	if w.rule == nil {
 		peak, rows = peak+peak/2, rows+rows/4
 	}
 	w.values, w.rows = resize(w.values, peak), resize(w.rows, rows)
@@ -67,6 +69,7 @@ func place(used, order int) (start, stride int) {
 
 func (w *worker) run() {
 	w.values, w.rows, w.stack, w.dropped, w.status = w.values[:0], w.rows[:0], w.stack[:0], 0, Factored
+	w.guessedAt = math.MaxInt32
 	for _, s := range w.spans {
 		for i := s.from; i < s.to; i++ {
 			if i > w.multifrontal.failedAt.Load() {
@@ -100,7 +103,9 @@ func (w *worker) factorFront(i int32) Status {
 	// The subtree's variables meet no constraints but its own and the front's. More
 	// negative pivots than that prove negative curvature, whatever the rest holds.
 	status := f.eliminate(w.countConstraints(f.rows) - excess)
-	if f.doubtful && !w.options.Trusting && !w.definite {
+	if f.doubtful && w.rule != nil {
+		w.guessedAt = min(w.guessedAt, i)
+	} else if f.doubtful && !w.options.Trusting {
 		return Unstable
 	}
 	if status != Factored {

@@ -9,6 +9,7 @@ const none = -1
 type Graph struct {
 	start    []int32
 	adjacent []int32
+	weights  []int32 // how many rows of the matrix each vertex stands for; nil means one
 }
 
 // NewGraph returns the graph of the symmetric matrix with the given lower triangle.
@@ -46,6 +47,21 @@ func (g Graph) Len() int { return len(g.start) - 1 }
 
 // Neighbours returns the vertices adjacent to v.
 func (g Graph) Neighbours(v int32) []int32 { return g.adjacent[g.start[v]:g.start[v+1]] }
+
+func (g Graph) weight(v int32) int32 {
+	if g.weights == nil {
+		return 1
+	}
+	return g.weights[v]
+}
+
+func (g Graph) totalWeight() int {
+	total := 0
+	for v := range int32(g.Len()) {
+		total += int(g.weight(v))
+	}
+	return total
+}
 
 func filled(n int, value int32) []int32 {
 	s := make([]int32, n)

@@ -30,11 +30,11 @@ type quotient struct {
 
 // newQuotient leaves out, and returns, the vertices whose lists would make the ordering quadratic.
 func newQuotient(g Graph) (q *quotient, dense []int32) {
-	n := g.Len()
+	n, total := g.Len(), g.totalWeight()
 	q = &quotient{
 		nodes:    make([]node, n),
-		pool:     make([]int32, len(g.adjacent)+len(g.adjacent)/4+2*n),
-		byDegree: filled(n+1, none),
+		pool:     make([]int32, len(g.adjacent)+len(g.adjacent)/4+n+total),
+		byDegree: filled(total+1, none),
 		byHash:   filled(hashBuckets(n), none),
 		ring:     make([]int32, n),
 		order:    make([]int32, 0, n),
@@ -46,8 +46,8 @@ func newQuotient(g Graph) (q *quotient, dense []int32) {
 		if len(g.Neighbours(v)) > limit {
 			dense = append(dense, v)
 		} else {
-			q.nodes[v] = node{weight: 1, mark: 1}
-			q.remaining++
+			q.nodes[v] = node{weight: g.weight(v), mark: 1}
+			q.remaining += g.weight(v)
 		}
 	}
 	for v := range int32(n) {
@@ -60,10 +60,10 @@ func newQuotient(g Graph) (q *quotient, dense []int32) {
 			if len(dense) == 0 || q.nodes[u].weight != 0 {
 				q.pool[q.used] = u
 				q.used++
+				x.degree += g.weight(u)
 			}
 		}
 		x.length = q.used - x.start
-		x.degree = x.length
 		q.enlist(v)
 	}
 	return q, dense
@@ -118,7 +118,7 @@ func (q *quotient) emit(v int32) {
 
 // advance moves the stamp past every mark in use.
 func (q *quotient) advance(by int32) {
-	if int(q.stamp)+int(by)+2*len(q.nodes) < math.MaxInt32 {
+	if int(q.stamp)+int(by)+2*len(q.byDegree) < math.MaxInt32 {
 		q.stamp += by
 		return
 	}

@@ -1,0 +1,129 @@
+package ldl
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/trilha-nlp/trilha/internal/kernel"
+)
+
+// Follower factorises with pivots that are fixed by a plan. Short columns go first through
+// a scalar stage, and the others through dense fronts. It needs no scaling.
+type Follower struct {
+	analysis *Analysis
+	tree     tree // of a plan that comes from a leader
+	planner  planner
+	rule     pivotRule
+	scalar   scalar
+	fronts   multifrontal
+	waste    float64
+}
+
+// NewFollower returns a follower that is of no use before Adopt or Follow.
+func NewFollower(a *Analysis) *Follower {
+	f := &Follower{analysis: a, rule: pivotRule{variables: int32(a.variables), definite: a.definite(), diagonal: a.diagonal}}
+	f.scalar.rule = &f.rule
+	f.fronts.rule, f.fronts.variables, f.fronts.kernels = &f.rule, int32(a.variables), kernel.Best()
+	return f
+}
+
+// Adopt plans the pivots that the analysis proposes.
+func (f *Follower) Adopt() {
+	a := f.analysis
+	f.rule.reset(&a.tree)
+	for i, v := range a.mates {
+		c := int32(a.variables + i)
+		if coupling := math.Abs(a.entry(c, v)); a.tree.paired[c] {
+			f.rule.floor[c] += couplingFall * coupling
+		} else if h := a.diagonal(v); h > 0 {
+			f.rule.floor[c] += constraintFall * coupling * coupling / h
+		}
+	}
+	f.stage(&a.tree)
+}
+
+// Follow plans the pivots of the leader's last factorisation, which must have been finished.
+func (f *Follower) Follow(leader *Leader) {
+	t := &f.tree
+	t.resize(f.analysis.matrix.Rows)
+	leader.fronts.pivotSequence(t.vertex, t.paired)
+	t.build(f.analysis.graph)
+	f.rule.reset(t)
+	m := &leader.fronts
+	for k, p := range m.inverse {
+		v, mate := m.vertex[k], m.mate[k]
+		unit := 1 / (leader.scale[v] * leader.scale[m.vertex[mate]])
+		switch {
+		case int(mate) != k:
+			inverse := block{p.diagonal, p.coupling, m.inverse[mate].diagonal}
+			if max(v, m.vertex[mate]) >= f.rule.variables {
+				f.rule.floor[v] += couplingFall * unit * math.Abs(p.coupling/inverse.determinant())
+			}
+		case v < f.rule.variables:
+		case p.diagonal == 0:
+			f.rule.floor[v], f.rule.dependent[v] = f.rule.floor[v]+negligible*unit, true
+		default:
+			f.rule.floor[v] += constraintFall * unit / math.Abs(p.diagonal)
+		}
+	}
+	f.stage(t)
+}
+
+func (f *Follower) stage(t *tree) {
+	p, matrix := &f.planner, f.analysis.matrix
+	if p.split(t); int(p.short) <= len(t.vertex)/8 {
+		f.scalar.steps, f.fronts.inherited = f.scalar.steps[:0], nil
+		f.fronts.build(matrix, t)
+		f.fronts.source = matrix.Values
+	} else {
+		p.plan(&f.scalar, matrix, t)
+		f.fronts.build(&p.rest, &p.restTree)
+		for k, row := range f.fronts.vertex {
+			f.fronts.vertex[k] = p.columns[p.short+row].vertex
+		}
+		f.fronts.source, f.fronts.inherited = p.rest.Values, f.scalar.state
+	}
+	f.fronts.reset()
+	f.waste = t.cost() - f.analysis.tree.cost()
+}
+
+// Factorize factorises the matrix's present values. It reports Unstable if the plan does not suit them.
+func (f *Follower) Factorize(ctx context.Context, options Options) Status {
+	status := Factored
+	f.scalar.dropped = f.scalar.dropped[:0]
+	if len(f.scalar.steps) > 0 {
+		f.scalar.load(f.analysis.matrix.Values)
+		status = f.scalar.factorize(ctx)
+	}
+	guessed := slices.ContainsFunc(f.scalar.dropped, f.rule.unplanned)
+	if status == Factored {
+		status = f.fronts.factorize(ctx, Options{Threads: options.Threads})
+		guessed = guessed || f.fronts.guessedBeforeFailure()
+	}
+	switch {
+	case status == Factored:
+		f.scalar.dropped = f.fronts.appendDropped(f.scalar.dropped)
+	case status == Indefinite && guessed:
+		return Unstable // without a row that is not dependent after all, the null space is too large
+	}
+	return status
+}
+
+// Solve overwrites b with the solution of A x = b.
+func (f *Follower) Solve(b []float64) {
+	if len(f.scalar.steps) == 0 {
+		f.fronts.solve(b)
+		return
+	}
+	f.scalar.forward(b)
+	f.fronts.solve(b)
+	f.scalar.backward(b)
+}
+
+// Dropped lists the rows that are left out as dependent. The plan and the diagonal
+// decide that, so a row may be here although it is not dependent.
+func (f *Follower) Dropped() []int32 { return f.scalar.dropped }
+
+// Waste estimates the time that the plan adds to that of the analysed order.
+func (f *Follower) Waste() float64 { return f.waste }
