@@ -46,6 +46,8 @@ type reach struct {
 func (m *Assignment) Match(columns int) {
 	rows := len(m.Price)
 	m.edge, m.columns = slices.Grow(m.edge[:0], rows)[:rows], slices.Grow(m.columns[:0], columns)[:columns]
+	room := min(cap(m.Column), shortSearch) // most searches need no more
+	m.heap, m.touched = slices.Grow(m.heap, room), slices.Grow(m.touched, room)
 	m.budget = searchBudget * len(m.Column)
 	for j := range m.columns {
 		m.columns[j] = matchedColumn{row: none, distance: math.MaxFloat32}
