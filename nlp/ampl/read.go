@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/trilha-nlp/trilha/internal/textfile"
 )
@@ -125,6 +126,9 @@ func (m *Model) readNames(path string, count, most int) []string {
 	if err != nil {
 		m.nameWarnings = append(m.nameWarnings, fmt.Sprintf("ignoring the names in %s: %v", path, err))
 		return nil
+	}
+	if bytes.ContainsRune(data, utf8.RuneError) {
+		m.nameWarnings = append(m.nameWarnings, fmt.Sprintf("%s has letters that are not UTF-8 or UTF-16; they show as %c", path, utf8.RuneError))
 	}
 	return names[:count]
 }

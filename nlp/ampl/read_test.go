@@ -115,6 +115,15 @@ func TestNames(t *testing.T) {
 	}
 }
 
+func TestNamesInALegacyCodePageAreKeptWithAWarning(t *testing.T) {
+	folder := writeFiles(t, map[string][]byte{"m.nl": []byte(withObjective(1, "v0")), "m.col": []byte("vaz\xe3o\n")})
+	m, err := ampl.ReadFile(filepath.Join(folder, "m.nl"))
+	must(t, err)
+	if names := m.Problem().VariableNames; names[0] != "vaz\ufffdo" || !strings.Contains(strings.Join(m.Warnings(), ""), "not UTF-8") {
+		t.Errorf("got %q and the warnings %q", names, m.Warnings())
+	}
+}
+
 func TestFailuresToReadKeepTheirCause(t *testing.T) {
 	folder := t.TempDir()
 	if _, err := ampl.ReadFile(filepath.Join(folder, "absent.nl")); !errors.Is(err, fs.ErrNotExist) {
