@@ -17,6 +17,7 @@ type Analysis struct {
 	mates     []int32 // for each constraint, the variable that gives it a pivot, or none
 	follower  []int32 // for each row, the one that must follow it at once, or none
 	matching  matching
+	dissects  bool
 
 	flat    []bool // by row: its diagonal has been zero, so no plan should rely on it
 	careful bool   // only slacks may go before their constraints
@@ -51,21 +52,32 @@ func (a *Analysis) Order(careful bool) {
 		return
 	}
 	a.version++
-	t := &a.tree
+	a.orderBy(&a.tree, order.MinimumDegree)
+	if a.dissects = a.tree.flops > dissectFrom*float64(len(a.matrix.Index)); a.dissects {
+		var dissected tree
+		if a.orderBy(&dissected, order.NestedDissection); dissected.cost() < a.tree.cost() {
+			a.tree = dissected
+		}
+	}
+}
+
+// dissectFrom is the work for each entry of the matrix above which a dissection may repay its time.
+const dissectFrom = 4000
+
+func (a *Analysis) orderBy(t *tree, method func(order.Graph) []int32) {
 	t.resize(a.matrix.Rows)
 	clear(t.paired)
 	if a.definite() {
-		t.vertex = order.MinimumDegree(a.graph)
+		t.vertex = method(a.graph)
 	} else {
-		t.vertex = order.WithPairs(a.graph, a.follower, order.MinimumDegree)
-		a.pairLateMates()
+		t.vertex = order.WithPairs(a.graph, a.follower, method)
+		a.pairLateMates(t)
 	}
 	t.build(a.graph)
 }
 
 // pairLateMates makes a pair of each constraint that comes before its light mate after all.
-func (a *Analysis) pairLateMates() {
-	t := &a.tree
+func (a *Analysis) pairLateMates(t *tree) {
 	sequence, placed := t.column[:0], make([]bool, a.variables)
 	for _, v := range t.vertex {
 		if i := int(v) - a.variables; i >= 0 {
@@ -112,5 +124,9 @@ func (a *Analysis) SolveCost() float64 { return 3 * float64(a.tree.size+len(a.ma
 
 // OrderCost estimates the time of a new order, of its plan, and of the plan's failing once.
 func (a *Analysis) OrderCost() float64 {
-	return 300*float64(a.matrix.Rows) + 100*float64(len(a.matrix.Index)) + a.tree.cost()
+	perEntry := 100.0
+	if a.dissects {
+		perEntry = 1500
+	}
+	return 300*float64(a.matrix.Rows) + perEntry*float64(len(a.matrix.Index)) + a.tree.cost()
 }

@@ -17,7 +17,7 @@ type Assignment struct {
 
 	edge    []int32 // of each row, or none
 	columns []matchedColumn
-	heap    []reach
+	heap    queue
 	touched []int32
 	budget  int
 }
@@ -35,11 +35,6 @@ type matchedColumn struct {
 	distance float32
 	from, by int32 // the row and the edge that reached it
 	settled  bool
-}
-
-type reach struct {
-	distance float32
-	column   int32
 }
 
 // Match solves the problem for the given number of columns.
@@ -102,7 +97,7 @@ func (m *Assignment) augment(root int32) {
 			default:
 				c.distance, c.from, c.by = distance, i, p
 				m.touched = append(m.touched, m.Column[p])
-				m.push(reach{distance, m.Column[p]})
+				m.heap.push(distance, m.Column[p])
 			}
 		}
 		m.budget -= int(m.Start[i+1] - m.Start[i])
@@ -141,36 +136,10 @@ func (m *Assignment) flip(i, p int32) {
 
 // nearest returns the closest column that is not settled, if it is within the limit.
 func (m *Assignment) nearest(limit float32) *matchedColumn {
-	for len(m.heap) > 0 && m.heap[0].distance < limit {
-		if c := &m.columns[m.pop()]; !c.settled {
+	for len(m.heap) > 0 && m.heap[0].key < limit {
+		if c := &m.columns[m.heap.pop()]; !c.settled {
 			return c
 		}
 	}
 	return nil
-}
-
-func (m *Assignment) push(r reach) {
-	k := len(m.heap)
-	m.heap = append(m.heap, r)
-	for ; k > 0 && m.heap[(k-1)/2].distance > r.distance; k = (k - 1) / 2 {
-		m.heap[k] = m.heap[(k-1)/2]
-	}
-	m.heap[k] = r
-}
-
-func (m *Assignment) pop() (column int32) {
-	heap, last := m.heap, len(m.heap)-1
-	column, m.heap = heap[0].column, heap[:last]
-	k := 0
-	for child := 1; child < last; child = 2*k + 1 {
-		if child+1 < last && heap[child+1].distance < heap[child].distance {
-			child++
-		}
-		if heap[child].distance >= heap[last].distance {
-			break
-		}
-		heap[k], k = heap[child], child
-	}
-	heap[k] = heap[last]
-	return column
 }

@@ -2,15 +2,19 @@ package order
 
 // MinimumDegree returns the vertices in the order of Amestoy, Davis and Duff,
 // "An approximate minimum degree ordering algorithm". Dense vertices come last.
-func MinimumDegree(g Graph) []int32 {
-	q, dense := newQuotient(g)
-	for q.remaining > 0 {
+func MinimumDegree(g Graph) []int32 { return minimumDegreeBefore(g, nil) }
+
+// minimumDegreeBefore orders the other vertices before the late ones, which keep their order.
+// Late vertices count in the degrees, so the others are ordered with their borders in view.
+func minimumDegreeBefore(g Graph, late []int32) []int32 {
+	q, dense := newQuotient(g, late)
+	for wanted := g.Len() - len(late) - len(dense); len(q.order) < wanted; {
 		for q.byDegree[q.lowest] == none {
 			q.lowest++
 		}
 		q.eliminate(q.byDegree[q.lowest])
 	}
-	return append(q.order, dense...)
+	return append(append(q.order, late...), dense...)
 }
 
 func (q *quotient) eliminate(p int32) {
@@ -54,7 +58,9 @@ func (q *quotient) gather(variables []int32) (weight int32) {
 		if x := &q.nodes[v]; x.weight > 0 {
 			weight += x.weight
 			x.weight = -x.weight
-			q.delist(x)
+			if !q.late[v] {
+				q.delist(x)
+			}
 			q.pool[q.used] = v
 			q.used++
 		}
@@ -103,7 +109,7 @@ func (q *quotient) updateVariable(v, p int32) {
 			kept++
 		}
 	}
-	if kept == 0 { // v has no neighbour but the clique, so it follows p without fill
+	if kept == 0 && !q.late[v] { // v has no neighbour but the clique, so it follows p without fill
 		q.emit(v)
 		q.remaining += x.weight
 		nodes[p].degree += x.weight
@@ -143,7 +149,7 @@ func (q *quotient) absorbTwins(v int32) {
 	for link := &x.next; *link != none; {
 		u := *link
 		y := &q.nodes[u]
-		if y.length != x.length || y.elements != x.elements || !q.allStamped(q.list(y)[1:]) {
+		if y.length != x.length || y.elements != x.elements || q.late[u] != q.late[v] || !q.allStamped(q.list(y)[1:]) {
 			link = &y.next
 			continue
 		}

@@ -111,3 +111,22 @@ func TestPairsStayTogether(t *testing.T) {
 		}
 	}
 }
+
+func TestDissectionOrdersAnyGraph(t *testing.T) {
+	rng := rand.New(rand.NewPCG(4, 4))
+	for range 100 {
+		n := 1 + rng.IntN(900)
+		g, follower := randomGraph(rng, n), filled(n, none)
+		follower[0] = int32(n - 1 - 1/n)
+		eliminate(t, g, NestedDissection(g))
+		eliminate(t, g, WithPairs(g, follower, NestedDissection))
+	}
+}
+
+func TestDissectionBeatsMinimumDegreeOnACube(t *testing.T) {
+	g := grid(20, 3)
+	_, plain := eliminate(t, g, MinimumDegree(g))
+	if _, dissected := eliminate(t, g, NestedDissection(g)); 10*dissected > 8*plain {
+		t.Errorf("%d operations against %d", dissected, plain)
+	}
+}

@@ -21,6 +21,7 @@ type quotient struct {
 	byDegree  []int32 // first variable of each degree
 	byHash    []int32
 	ring      []int32 // circular lists of the vertices that are eliminated together
+	late      []bool  // these variables are in no degree list
 	lowest    int32   // no variable has a lower degree
 	remaining int32   // weight of all variables
 	stamp     int32
@@ -29,7 +30,7 @@ type quotient struct {
 }
 
 // newQuotient leaves out, and returns, the vertices whose lists would make the ordering quadratic.
-func newQuotient(g Graph) (q *quotient, dense []int32) {
+func newQuotient(g Graph, late []int32) (q *quotient, dense []int32) {
 	n, total := g.Len(), g.totalWeight()
 	q = &quotient{
 		nodes:    make([]node, n),
@@ -39,6 +40,10 @@ func newQuotient(g Graph) (q *quotient, dense []int32) {
 		ring:     make([]int32, n),
 		order:    make([]int32, 0, n),
 		stamp:    2,
+		late:     make([]bool, n),
+	}
+	for _, v := range late {
+		q.late[v] = true
 	}
 	limit := denseDegree(g)
 	for v := range int32(n) {
@@ -88,6 +93,9 @@ func hashBuckets(n int) int {
 func (q *quotient) list(x *node) []int32 { return q.pool[x.start : x.start+x.length] }
 
 func (q *quotient) enlist(v int32) {
+	if q.late[v] {
+		return
+	}
 	x := &q.nodes[v]
 	x.prev, x.next = none, q.byDegree[x.degree]
 	if x.next != none {
