@@ -3,7 +3,6 @@ package restoration
 import (
 	"context"
 	"errors"
-	"math"
 
 	"github.com/trilha-nlp/trilha/internal/vec"
 	"github.com/trilha-nlp/trilha/ipm"
@@ -28,12 +27,13 @@ const (
 // when they get short, and hands ½‖c‖² to BETRA when they stall. The zero value
 // is ready to use, by one solve at a time.
 type Newton struct {
-	program  ipm.Program
-	start    ipm.Start
-	target   []float64
-	work     []float64
-	trial    standard.Point
-	fallback infeasibility
+	program        ipm.Program
+	start          ipm.Start
+	target         []float64
+	work           []float64 // c + J d
+	bend, bendRows []float64
+	trial          standard.Point
+	fallback       infeasibility
 
 	// damping ν gives the penalty ‖c + J d‖²/(2ν‖c‖²); 0 asks for J d = −c.
 	damping float64
@@ -190,32 +190,4 @@ func (r *Newton) build(task *Task) {
 	r.start = ipm.Start{Mu: max(0.01*expected/float64(len(z.C)), 1e-40), Reach: 1, Jumps: 1, Weights: p.Diagonal}
 	// Clipping pins variables to bounds, which does no harm where nothing is left to choose.
 	r.start.Clip = r.damping == 0 && (!form.HasObjective() || len(z.C) >= n)
-}
-
-// backtrack moves task.To along the stepper's step, and returns the fraction taken.
-func (r *Newton) backtrack(task *Task, predicted float64) float64 {
-	form, z, d := task.Form, task.To, task.Form.Stepper().X
-	length := 0.0
-	for j, curved := range form.Curved {
-		if curved {
-			length = max(length, math.Abs(d[j])/max(1, math.Abs(z.X[j])))
-		}
-	}
-	t := 1.0
-	for try := range 6 {
-		form.Move(&r.trial, z.X, t, d, 0)
-		factor := 0.2
-		if form.Evaluate(&r.trial) == nil {
-			form.Settle(&r.trial)
-			if r.trial.H <= z.H-0.01*t*predicted && form.Linearize(&r.trial) == nil {
-				z.CopyFrom(&r.trial)
-				return t
-			}
-			factor = vec.Clamp(t*predicted/(2*(r.trial.H-z.H+t*predicted)), 0.1, 0.5)
-		}
-		if t *= factor; try == 0 && !form.Linear() {
-			t = min(t, 1/length)
-		}
-	}
-	return 0
 }
