@@ -52,12 +52,13 @@ func (c *CentralPath) Improve(ctx context.Context, task *Task) (Report, error) {
 		if err != nil && !errors.Is(err, ipm.ErrBreakdown) {
 			return report, err
 		}
-		if task.Carry && (arrival.Blocked || err != nil) {
+		arrived := !errors.Is(err, ipm.ErrBreakdown)
+		if task.Carry && (arrival.Blocked || !arrived) {
 			report.Action = "blocked"
-			return report, nil
+			break
 		}
 		length := task.Radius
-		if err == nil {
+		if arrived {
 			length = c.aim(task, &c.program, arrival)
 			if c.search(task, length, &report) {
 				return report, nil

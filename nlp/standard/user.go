@@ -60,8 +60,10 @@ func (f *Form) Measure(s *original.Solution, p *Point, y []float64) {
 	s.Objective = p.objective
 	clear(s.Duals)
 	// Without an objective, zero multipliers prove any feasible point a solution.
-	for i := 0; i < len(y) && f.HasObjective(); i++ {
-		s.Duals[f.layout.rows[i]] = -f.problem.Sense * y[i] * f.rowScale[i] / f.objectiveScale
+	if f.HasObjective() {
+		for i, row := range f.layout.rows {
+			s.Duals[row] = -f.problem.Sense * y[i] * f.rowScale[i] / f.objectiveScale
+		}
 	}
 	err := f.Linearize(p)
 	f.problem.Measure(s, &f.reduction)
