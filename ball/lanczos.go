@@ -6,8 +6,13 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// lanczosTolerance bounds the relative residual of a step from the Krylov space.
-const lanczosTolerance = 0.05
+const (
+	// lanczosTolerance bounds the relative residual of a step from the Krylov space.
+	lanczosTolerance = 0.05
+	// poleMargin is the least λ over −λ₁. Nearer to −λ₁ the step is mostly one
+	// eigenvector, and a large problem would unfold one of them at a time.
+	poleMargin = 3
+)
 
 // lanczos approximates p(λ) for every λ from the one factor of B + σI. With
 // A = (B + σI)⁻¹ and μ = λ − σ,
@@ -109,18 +114,19 @@ func (s *secular) reuse(shift float64) (lambda float64, done bool) {
 	for k := 1; ; k++ {
 		l.extend(k)
 		var length float64
-		lambda, length = l.multiplier(shift, s.lower, s.upper, s.radius/size)
+		least := max(s.lower, poleMargin*l.pole(shift))
+		lambda, length = l.multiplier(shift, least, max(least, s.upper), s.radius/size)
 		if length *= size; !(length <= s.radius*(1+4*epsilon)) {
 			return math.NaN(), false
 		}
-		boundary := length >= 0.9*s.radius
+		limited := length >= 0.9*s.radius || lambda == least && least > s.lower
 		// The residual of (B + λI)p = −g is μ times the last weight.
 		last := math.Abs(l.weights[k])
 		converged := math.Abs(lambda-shift)*last <= lanczosTolerance && last*size <= 10*lanczosTolerance*length
 		// The value follows from (B + σI)p = −Qy.
 		value := size*size*(floats.Dot(l.y, l.weights[:k])/2-l.weights[0]) - shift*length*length/2
-		if converged && (boundary || lambda == 0) && value < 0 {
-			s.best = Result{Value: value, Norm: length, Boundary: boundary, Multiplier: lambda}
+		if converged && (limited || lambda == 0) && value < 0 {
+			s.best = Result{Value: value, Norm: length, Boundary: lambda > 0, Multiplier: lambda}
 			l.combine(s.step, size)
 			return lambda, true
 		}
@@ -137,4 +143,21 @@ func (l *lanczos) combine(p []float64, size float64) {
 	for k, weight := range l.weights {
 		floats.AddScaled(p, -size*weight, l.basis[k])
 	}
+}
+
+// pole estimates −λ₁: it returns the largest λ in [0, shift] at which I + μT is
+// singular, or zero.
+func (l *lanczos) pole(shift float64) float64 {
+	if finite(l.length(-shift)) {
+		return 0
+	}
+	lower, upper := 0.0, shift
+	for range 12 {
+		if middle := (lower + upper) / 2; finite(l.length(middle - shift)) {
+			upper = middle
+		} else {
+			lower = middle
+		}
+	}
+	return lower
 }

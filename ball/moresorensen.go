@@ -38,7 +38,8 @@ type MoreSorensen struct {
 	Guess float64
 	// Solves, if positive, trades the guarantee for fewer factorisations. Each
 	// factor then serves up to so many solves that approximate p(λ) at other λ,
-	// and the step may miss negative curvature that g hardly points to.
+	// and the step may miss negative curvature that g hardly points to. It may
+	// also stop inside the ball, with Boundary set, rather than bring λ near −λ₁.
 	Solves int
 
 	p, z, work []float64

@@ -132,9 +132,9 @@ func (w *walk) solveFace() error {
 		}
 	}
 	w.face.restrict()
-	// The factor at hand is free. Otherwise aim high: a definite matrix serves a
+	// The factor at hand is free. Otherwise aim a little high: a definite matrix serves a
 	// range of λ, and an indefinite one is waste.
-	if w.solver.Guess = 2 * w.multiplier; w.face.shift >= 0 {
+	if w.solver.Guess = 1.2 * w.multiplier; w.face.shift >= 0 {
 		w.solver.Guess = w.face.shift
 	}
 	result, err := w.solver.Solve(step, w.face, gradient, w.radius*math.Sqrt(1-used*used))
