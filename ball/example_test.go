@@ -77,3 +77,22 @@ func ExampleVariety() {
 	// P2 [1.200000 1.600000] at distance 3
 	// P3 [1.449278 1.378257] with μ = 17.119940
 }
+
+// A step of sequential quadratic programming: towards x₀ = 3 with 60 % of the
+// radius, then downhill along the variety with what is left.
+func ExampleVariety_TangentialStep() {
+	variety, err := ball.NewVariety(mat.NewDense(1, 2, []float64{1, 0}), []float64{3})
+	if err != nil {
+		log.Fatal(err)
+	}
+	normal, _, err := variety.NormalStep(0.6)
+	if err != nil {
+		log.Fatal(err)
+	}
+	tangential, result, err := variety.TangentialStep(mat.NewDiagDense(2, []float64{1, 1}), []float64{0, -2}, normal, 1)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("normal %.1f, tangential %.1f, length %.1f\n", normal[0], tangential[1], result.Norm)
+	// Output: normal 0.6, tangential 0.8, length 1.0
+}

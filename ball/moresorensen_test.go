@@ -218,3 +218,34 @@ func TestBadInput(t *testing.T) {
 		}
 	}
 }
+
+func TestSolvesSaveFactorizationsAndKeepMostOfTheDecrease(t *testing.T) {
+	random := rand.New(rand.NewPCG(7, 8))
+	exact, hasty := MoreSorensen{Tolerance: 0.1}, MoreSorensen{Tolerance: 0.1, Solves: 10}
+	spent, saved := 0, 0
+	for _, kind := range []string{"general", "hard", "definite", "singular", "graded"} {
+		for range 200 {
+			p := newInstance(random, kind, 1+random.IntN(20))
+			p.radius = math.Pow(10, 4*random.Float64()-3)
+			exact.Guess = math.Pow(10, 4*random.Float64()-2)
+			hasty.Guess = exact.Guess
+			step := make([]float64, len(p.g))
+			result, err := hasty.Solve(step, NewDense(p.b), p.g, p.radius)
+			if err != nil {
+				t.Fatal(err)
+			}
+			share := 0.0 // negative curvature is not followed to the boundary
+			if kind == "definite" {
+				share = 0.8
+			}
+			p.check(t, step, result, share)
+			if norm(p.g) > 0 && !(result.Value < 0) {
+				t.Errorf("%s: no decrease: %+v", kind, result)
+			}
+			spent, saved = spent+p.solve(t, &exact), saved+result.Iterations
+		}
+	}
+	if t.Logf("%d factorisations in place of %d", saved, spent); 10*saved > 9*spent {
+		t.Fail()
+	}
+}

@@ -163,6 +163,7 @@ func (s *Solver) iterate(ctx context.Context) (Stop, error) {
 // step moves to the next point and returns the kind of step, or "" if there is none.
 func (s *Solver) step(ctx context.Context) string {
 	if s.modelled {
+		s.walk.saddle = s.current.stationary
 		if s.followValley() {
 			return "valley"
 		}

@@ -232,6 +232,21 @@ func TestLeavesAMaximum(t *testing.T) {
 	}
 }
 
+func TestLeavesAVertexInEitherDirection(t *testing.T) {
+	const n = 4
+	for signs := range 1 << n {
+		p := bound(separable(n, func(x float64) (f, slope, curvature float64) { return -x * x, -2 * x, -2 }), n, 0, 1)
+		for i := range n {
+			if signs>>i&1 == 1 {
+				p.Lower[i], p.Upper[i] = -1, 0
+			}
+		}
+		if result := solve(t, BETRA, p, fill(n, 0)); result.F != -n {
+			t.Errorf("signs %04b: %+v", signs, result)
+		}
+	}
+}
+
 func TestNegativeCurvatureOutsideTheBox(t *testing.T) {
 	p := bound(quadratic(mat.NewSymDense(3, []float64{0, 1, 0, 1, 0, 0, 0, 0, 1}), fill(3, 0)), 3, 0, 1)
 	p.Lower[2] = -1

@@ -14,7 +14,7 @@ const (
 // from there come back to the floor, much further on than any step that descends
 // at once. Each failure doubles the pause before the next try.
 func (s *Solver) leap(predicted, length float64) bool {
-	if predicted <= blur*s.noise {
+	if s.walk.saddle || predicted <= blur*s.noise {
 		return false
 	}
 	if s.rest > 0 {

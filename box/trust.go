@@ -15,8 +15,6 @@ const (
 	maxSpoilt = 3
 	// Changes of f below blur times its noise are not trusted.
 	blur = 100
-	// krylovSolves is how far one factor is used for other radii than its own.
-	krylovSolves = 10
 	// A step that keeps the share steep of its slope is tried at extrapolation times its length.
 	steep, extrapolation = 0.9, 4
 	cliff                = 1000
@@ -33,10 +31,7 @@ var errCliff = errors.New("a cliff")
 // subproblem broke down.
 func (s *Solver) trustStep(ctx context.Context) (string, error) {
 	w := s.walk
-	saddle := s.current.stationary
-	if w.solver.Solves = krylovSolves; saddle {
-		w.solver.Solves = 0 // the gradient does not point to the way out
-	}
+	saddle := w.saddle
 	s.prepareRadius(saddle)
 	for trials, spoilt := 0, 0; trials < maxTrials && ctx.Err() == nil; trials++ {
 		s.setModelBounds()

@@ -36,7 +36,7 @@ func (t *trail) mark(x []float64) bool {
 // its model cannot bend; the path behind it shows the bend.
 func (s *Solver) followValley() bool {
 	t := &s.trail
-	if s.counts.Iterations < valleyStart || !t.mark(s.current.x) {
+	if s.counts.Iterations < valleyStart || s.walk.saddle || !t.mark(s.current.x) {
 		return false
 	}
 	length := s.placeJump()

@@ -13,6 +13,8 @@ const (
 	// below this share of the projected gradient.
 	eta      = 0.1
 	maxFaces = 10
+	// krylovSolves is how far one factor is used for other radii than its own.
+	krylovSolves = 10
 	// maxSweeps limits the gradient steps between two factorisations.
 	maxSweeps = 30
 )
@@ -30,6 +32,7 @@ type walk struct {
 	residual   []float64 // the model's gradient at step
 	value      float64   // the model's value at step
 	multiplier float64   // λ of the last face
+	saddle     bool      // the gradient is about zero
 	boundary   bool      // the radius limited the step
 
 	target, change, product []float64
@@ -55,6 +58,9 @@ func (w *walk) minimize(radius float64, bounded bool) error {
 		w.selectFace(leave)
 		if err := w.solveFace(); err != nil {
 			return err
+		}
+		if bounded && w.saddle {
+			w.orient()
 		}
 		reached, moved := w.search()
 		if !bounded {
@@ -137,6 +143,9 @@ func (w *walk) solveFace() error {
 	if w.solver.Guess = 1.2 * w.multiplier; w.face.shift >= 0 {
 		w.solver.Guess = w.face.shift
 	}
+	if w.solver.Solves = krylovSolves; w.saddle {
+		w.solver.Solves = 0 // the gradient does not point to the way out
+	}
 	result, err := w.solver.Solve(step, w.face, gradient, w.radius*math.Sqrt(1-used*used))
 	if err != nil {
 		return err
@@ -146,6 +155,31 @@ func (w *walk) solveFace() error {
 		w.target[i] = step[k]
 	}
 	return nil
+}
+
+// orient reverses the target if the bounds leave more of it that way. At a saddle
+// the sign of a direction of negative curvature is arbitrary.
+func (w *walk) orient() {
+	forward := w.projectedChange()
+	w.reverseTarget()
+	if !(w.projectedChange() < forward) {
+		w.reverseTarget()
+	}
+}
+
+func (w *walk) reverseTarget() {
+	for _, i := range w.face.free {
+		w.target[i] = -w.target[i]
+	}
+}
+
+// projectedChange returns the model's change from step to the projection of target.
+func (w *walk) projectedChange() float64 {
+	for i, s := range w.step {
+		w.change[i] = clamp(w.target[i], w.lower[i], w.upper[i]) - s
+	}
+	slope, curvature := w.along()
+	return slope + curvature/2
 }
 
 // search moves along the projection of the segment from step to target, which

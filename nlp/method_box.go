@@ -78,7 +78,7 @@ func (b *boxMethod) solve(ctx context.Context, r *run, impatient bool) error {
 	before := r.factorizations
 	settings := box.Settings{
 		Tolerance:     r.settings.Tolerance / math.Abs(b.form.UserObjective(1)),
-		MaxIterations: math.MaxInt, Threads: r.settings.Threads, Logger: r.settings.Logger,
+		MaxIterations: r.boxBudget(), Threads: r.settings.Threads, Logger: r.settings.Logger,
 		Callback: func(it *box.Iteration) error {
 			r.factorizations = before + it.Factorizations
 			if err := b.visit(it.X); err != nil {
@@ -105,6 +105,15 @@ func (b *boxMethod) solve(ctx context.Context, r *run, impatient bool) error {
 		r.judge.secondOrder = r.judge.latestIsBest && result.SecondOrder && b.form.Exact()
 	}
 	return err
+}
+
+// boxBudget leaves a third of Auto's iterations, unless they are few, to the
+// methods that follow. The run enforces the overall limit.
+func (r *run) boxBudget() int {
+	if r.settings.Method != Auto {
+		return math.MaxInt
+	}
+	return max(1000, r.settings.MaxIterations/3*2)
 }
 
 // hovers reports that the iterates stay acceptable but have ceased to converge, as

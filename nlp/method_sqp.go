@@ -47,7 +47,7 @@ func solveSQP(ctx context.Context, r *run) error {
 		if err = m.visit(solver.X); err != nil {
 			return err
 		}
-		if err = m.report(r, kind, solver.Radius, solver.Y); err != nil || m.settled && !solver.Saddle() {
+		if err = m.report(r, kind, solver.Radius, solver.Y[:rows]); err != nil || m.settled && !solver.Saddle() {
 			break
 		}
 		err = solver.Step(ctx)

@@ -37,3 +37,15 @@ func Example() {
 	// *unconstrained.SR1: [1.0000 1.0000]
 	// *unconstrained.TruncatedNewton: [1.0000 1.0000]
 }
+
+// Armijo serves gonum's own methods too.
+func ExampleArmijo() {
+	f := functions.Wood{}
+	problem := optimize.Problem{Func: f.Func, Grad: f.Grad, Hess: f.Hess}
+	result, err := optimize.Minimize(problem, []float64{-3, -1, -3, -1}, nil, &optimize.Newton{Linesearcher: &unconstrained.Armijo{}})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.4f\n", result.X)
+	// Output: [1.0000 1.0000 1.0000 1.0000]
+}

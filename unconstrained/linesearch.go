@@ -49,7 +49,7 @@ func (a *Armijo) Iterate(value, _ float64) (optimize.Operation, float64, error) 
 	} else {
 		a.step *= 0.1
 	}
-	if !(a.step > 1e-300) {
+	if !(a.step > 1e-300) || !finite(a.step) {
 		return optimize.NoOperation, 0, optimize.ErrLinesearcherFailure
 	}
 	return optimize.FuncEvaluation, a.step, nil
