@@ -168,3 +168,22 @@ func TestSpecialMethodsSayWhyTheyDoNotSuit(t *testing.T) {
 		}
 	}
 }
+
+func TestSQPOnTheCollection(t *testing.T) {
+	models, solved := 0, 0
+	eachSmallModel(t, "", func(_ string, p *nlp.Problem, _ float64) {
+		if len(p.ConstraintLower) == 0 || len(p.Start) > 50 {
+			return
+		}
+		result, err := nlp.Solve(t.Context(), p, &nlp.Settings{Method: nlp.SQP})
+		if errors.Is(err, nlp.ErrUnsuitableMethod) {
+			return
+		}
+		if models++; err == nil && result.Status.Solved() {
+			solved++
+		}
+	})
+	if t.Logf("%d of %d solved", solved, models); models == 0 || 100*solved < 85*models {
+		t.Fail()
+	}
+}
