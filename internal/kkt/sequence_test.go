@@ -257,3 +257,66 @@ func TestUnitsDoNotMatter(t *testing.T) {
 		}
 	}
 }
+
+// Such values may defeat the arithmetic, but must not leave a trace once they are gone.
+func TestExtremeValuesAreSurvived(t *testing.T) {
+	rng := rand.New(rand.NewPCG(15, 15))
+	extremes := []float64{0, 5e-324, 1e-300, -1e-160, 1e-30, 1e30, -1e160, 1e300, math.MaxFloat64}
+	for range 300 {
+		n := 1 + rng.IntN(100)
+		p := randomProblem(rng, n, rng.IntN(n+1))
+		s, h, a := New(p.h, p.a), slices.Clone(p.h.Values), slices.Clone(p.a.Values)
+		for range 4 {
+			vary(rng, p)
+			for _, values := range [][]float64{p.h.Values, p.a.Values, p.primal} {
+				for range min(rng.IntN(6), len(values)) {
+					values[rng.IntN(len(values))] = extremes[rng.IntN(len(extremes))]
+				}
+			}
+			p.factorize(s)
+			x, y := randomVector(rng, n), randomVector(rng, p.a.Rows)
+			if residual := s.Solve(x, y, x, y, 1e-9); residual < 1 && !allFinite(slices.Concat(x, y)) {
+				t.Fatalf("residual %g for a solution that is not finite", residual)
+			}
+		}
+		p.h.Values, p.a.Values, p.dual = h, a, 0
+		for i := range p.primal {
+			p.primal[i] = 20
+		}
+		mustFactorize(t, p, s)
+		checkSolve(t, rng, p, s, 1e-6)
+	}
+}
+
+func TestEmptyBlocks(t *testing.T) {
+	for _, size := range [][2]int{{0, 0}, {0, 3}, {3, 0}, {3, 2}, {0, 100}, {100, 0}, {100, 90}} {
+		p := newProblem(size[0], size[1], &builder{}, &builder{}, 2)
+		s := New(p.h, p.a)
+		for _, p.dual = range []float64{0, 1, 0} {
+			mustFactorize(t, p, s)
+			checkSolve(t, rand.New(rand.NewPCG(16, 16)), p, s, 1e-15)
+		}
+	}
+}
+
+// Hundreds of surplus rows would meet in one dense front, so the matrix is shifted instead.
+func TestManyMoreRowsThanVariables(t *testing.T) {
+	const n, m = 12, 900
+	rng := rand.New(rand.NewPCG(17, 17))
+	var a builder
+	for i := range m {
+		for j := range n / 2 {
+			a.add(i, j, rng.NormFloat64())
+		}
+	}
+	p := newProblem(n, m, &builder{}, &a, 1)
+	s := New(p.h, p.a)
+	const matrices = 20
+	for range matrices {
+		mustFactorize(t, p, s)
+		checkSolve(t, rng, p, s, 1e-7)
+	}
+	if !s.strategy.shifted || 2*s.Factorizations() > 3*matrices {
+		t.Errorf("shifted %v, %d factorisations", s.strategy.shifted, s.Factorizations())
+	}
+}

@@ -74,7 +74,13 @@ func (s *System) solveAccurately(tolerance float64) float64 {
 		if len(s.strategy.factor.Dropped()) > 0 {
 			residual = s.measure(f.rhs, s.matrix.residual(f.r, f.rhs, f.solution))
 		}
-		if residual <= enough || !allFinite(f.rhs) || kept <= enough && s.droppedRightly() {
+		if residual <= enough || kept <= enough && s.droppedRightly() {
+			if residual > 0 && s.strategy.following() {
+				s.strategy.follower.ConfirmDropped()
+			}
+			return residual
+		}
+		if !allFinite(f.rhs) {
 			return residual
 		}
 		tried, usable := s.strategy.improve()

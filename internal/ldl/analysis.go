@@ -109,9 +109,6 @@ func (a *Analysis) entry(i, j int32) float64 {
 // Flops returns the operations of a factorisation that delays no pivot.
 func (a *Analysis) Flops() float64 { return a.tree.flops }
 
-// Size returns the nonzeros of such a factor, with the diagonal.
-func (a *Analysis) Size() int { return a.tree.size }
-
 // The costs below are in rough nanoseconds. They depend on no clock, so that decisions that
 // rest on them are the same in every run.
 

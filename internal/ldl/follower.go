@@ -125,5 +125,12 @@ func (f *Follower) Solve(b []float64) {
 // decide that, so a row may be here although it is not dependent.
 func (f *Follower) Dropped() []int32 { return f.scalar.dropped }
 
+// ConfirmDropped makes the dropped rows part of the plan, once a solve has shown them to be dependent.
+func (f *Follower) ConfirmDropped() {
+	for _, v := range f.scalar.dropped {
+		f.rule.dependent[v] = true
+	}
+}
+
 // Waste estimates the time that the plan adds to that of the analysed order.
 func (f *Follower) Waste() float64 { return f.waste }

@@ -9,7 +9,6 @@ const (
 
 // planner splits a tree between the two stages. It keeps its memory for the next plan.
 type planner struct {
-	tree    tree
 	number  []int32 // for each column of the tree, its place once the scalar ones are moved first
 	short   int32   // how many those are
 	columns []plannedColumn

@@ -61,8 +61,8 @@ func (s *scalar) factorize(ctx context.Context) Status {
 			excess += gained
 			at += height + 2
 		} else {
-			d, inverse := values[at], 0.0
-			if math.Abs(d) > safeShare*state[v].mass+floor[v] {
+			var inverse float64
+			if d := values[at]; math.Abs(d) > safeShare*state[v].mass+floor[v] {
 				inverse = 1 / d
 			} else {
 				inverse, found = s.examine(at, height)

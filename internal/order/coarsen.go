@@ -22,7 +22,7 @@ const shuffleWindow = 256
 // No pair outweighs the limit.
 func (l *level) pairUp(rng *rand.Rand, limit int32) (mate []int32) {
 	n := int32(l.Len())
-	mate = filled(l.Len(), none)
+	mate = nones(l.Len())
 	var window [shuffleWindow]int32
 	for first := int32(0); first < n; first += shuffleWindow {
 		visits := window[:min(shuffleWindow, n-first)]
@@ -57,7 +57,7 @@ func (l *level) coarsen(mate []int32) (coarse level, group []int32) {
 			n++
 		}
 	}
-	start, weights, slot := make([]int32, n+1), make([]int32, n), filled(int(n), none)
+	start, weights, slot := make([]int32, n+1), make([]int32, n), nones(int(n))
 	adjacent, strength, used := make([]int32, len(l.adjacent)), make([]int32, len(l.adjacent)), int32(0)
 	for v := range int32(len(mate)) {
 		if mate[v] < v {

@@ -1,7 +1,11 @@
 // Package order finds elimination orders that keep a symmetric factor sparse.
 package order
 
-import "github.com/trilha-nlp/trilha/internal/sparse"
+import (
+	"slices"
+
+	"github.com/trilha-nlp/trilha/internal/sparse"
+)
 
 const none = -1
 
@@ -63,10 +67,4 @@ func (g Graph) totalWeight() int {
 	return total
 }
 
-func filled(n int, value int32) []int32 {
-	s := make([]int32, n)
-	for i := range s {
-		s[i] = value
-	}
-	return s
-}
+func nones(n int) []int32 { return slices.Repeat([]int32{none}, n) }

@@ -48,7 +48,7 @@ func randomGraph(rng *rand.Rand, n int) Graph {
 // It returns the entries under the diagonal and the sum of their squared counts.
 func eliminate(t *testing.T, g Graph, sequence []int32) (entries, flops int) {
 	t.Helper()
-	place := filled(g.Len(), none)
+	place := nones(g.Len())
 	for k, v := range sequence {
 		place[v] = int32(k)
 	}
@@ -98,7 +98,7 @@ func TestPairsStayTogether(t *testing.T) {
 	rng := rand.New(rand.NewPCG(2, 2))
 	for range 200 {
 		n := 1 + rng.IntN(400)
-		g, follower, shuffled := randomGraph(rng, n), filled(n, none), rng.Perm(n)
+		g, follower, shuffled := randomGraph(rng, n), nones(n), rng.Perm(n)
 		for k := range rng.IntN(n/2 + 1) {
 			follower[shuffled[2*k]] = int32(shuffled[2*k+1])
 		}
@@ -116,7 +116,7 @@ func TestDissectionOrdersAnyGraph(t *testing.T) {
 	rng := rand.New(rand.NewPCG(4, 4))
 	for range 100 {
 		n := 1 + rng.IntN(900)
-		g, follower := randomGraph(rng, n), filled(n, none)
+		g, follower := randomGraph(rng, n), nones(n)
 		follower[0] = int32(n - 1 - 1/n)
 		eliminate(t, g, NestedDissection(g))
 		eliminate(t, g, WithPairs(g, follower, NestedDissection))

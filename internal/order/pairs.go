@@ -34,7 +34,7 @@ func WithPairs(g Graph, follower []int32, method func(Graph) []int32) []int32 {
 func (g Graph) contract(group, leaders, follower []int32) Graph {
 	n := len(leaders)
 	coarse := Graph{start: make([]int32, n+1), adjacent: make([]int32, 0, len(g.adjacent)), weights: make([]int32, n)}
-	seenBy := filled(n, none)
+	seenBy := nones(n)
 	for k, leader := range leaders {
 		k := int32(k)
 		seenBy[k] = k

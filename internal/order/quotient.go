@@ -35,8 +35,8 @@ func newQuotient(g Graph, late []int32) (q *quotient, dense []int32) {
 	q = &quotient{
 		nodes:    make([]node, n),
 		pool:     make([]int32, len(g.adjacent)+len(g.adjacent)/4+n+total),
-		byDegree: filled(total+1, none),
-		byHash:   filled(hashBuckets(n), none),
+		byDegree: nones(total + 1),
+		byHash:   nones(hashBuckets(n)),
 		ring:     make([]int32, n),
 		order:    make([]int32, 0, n),
 		stamp:    2,
