@@ -64,6 +64,9 @@ func (s *System) Factorize(ctx context.Context, hessian, primal, jacobian []floa
 		return Failed
 	}
 	outcome := s.strategy.factorize(ctx)
+	if outcome == Convex && s.hidesFlatDirection() {
+		outcome = Nonconvex
+	}
 	s.ready = outcome == Convex
 	return outcome
 }

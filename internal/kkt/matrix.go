@@ -11,6 +11,7 @@ type matrix struct {
 	sparse.Matrix
 	variables    int
 	hessianStart []int32
+	zeros        int // on the diagonal of the variables
 }
 
 func newMatrix(hessian, jacobian *sparse.Matrix) matrix {
@@ -41,8 +42,14 @@ func newMatrix(hessian, jacobian *sparse.Matrix) matrix {
 func (k *matrix) load(hessian, primal, jacobian []float64, dual float64) bool {
 	n, values := k.variables, k.Values
 	k.loadHessian(hessian)
-	for i, d := range primal {
-		values[k.Start[i+1]-1] += d
+	k.zeros = 0
+	for i, end := range k.Start[1 : n+1] {
+		if i < len(primal) {
+			values[end-1] += primal[i]
+		}
+		if values[end-1] == 0 {
+			k.zeros++
+		}
 	}
 	at := int(k.Start[n])
 	for i, end := range k.Start[n+1:] {

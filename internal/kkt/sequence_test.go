@@ -320,3 +320,38 @@ func TestManyMoreRowsThanVariables(t *testing.T) {
 		t.Errorf("shifted %v, %d factorisations", s.strategy.shifted, s.Factorizations())
 	}
 }
+
+// Free variables without curvature can all move together, since each row sums to zero.
+// Round-off gives the last pivot either sign, and neither may pass for convexity.
+func TestFlatDirectionIsNotConvex(t *testing.T) {
+	rng := rand.New(rand.NewPCG(18, 18))
+	missed := 0
+	for range 400 {
+		free := 2 + rng.IntN(60)
+		m, width := free+rng.IntN(free), 1+rng.IntN(free)
+		var a builder
+		for i := range m {
+			for k := range width {
+				weight := float64(1+rng.IntN(50)) / 8
+				a.add(i, i%free, weight)
+				a.add(i, (i+1+k)%free, -weight)
+			}
+			a.add(i, free+i, -1)
+		}
+		p := newProblem(free+m, m, &builder{}, &a, 1)
+		s := New(p.h, p.a)
+		for _, spread := range []float64{0, 0.5, 1} {
+			for i := range p.primal {
+				p.primal[i] = math.Pow(10, spread*rng.NormFloat64())
+			}
+			mustFactorize(t, p, s)
+			clear(p.primal[:free])
+			if p.factorize(s) != Nonconvex {
+				missed++
+			}
+		}
+	}
+	if missed > 0 {
+		t.Errorf("%d singular matrices passed", missed)
+	}
+}

@@ -136,10 +136,7 @@ func (s *System) droppedRightly() bool {
 	}
 	z := f.trial
 	clear(f.r)
-	clear(z)
-	for i := range z[:n] {
-		_, z[i] = math.Modf(float64(i+1) * math.Phi)
-	}
+	fillGeneric(z, n)
 	s.matrix.residual(f.r, f.r, z)
 	clear(f.r[:n])
 	copy(z, f.r)

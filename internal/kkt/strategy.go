@@ -43,6 +43,8 @@ type memory struct {
 	careful bool    // an order has cost accuracy
 	solved  bool    // some matrix was convex
 
+	harmlessZeros int // see hidesFlatDirection
+
 	planned  bool // the follower has a plan
 	followed int  // factorisations since the plan was made
 	failures int  // plans abandoned
