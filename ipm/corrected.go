@@ -23,7 +23,7 @@ func (s *Stepper) correctedStep(floor float64) Step {
 	dual, _ := toBoundary(b.dual, s.affine.dual)
 	primal, dual = min(1, primal), min(1, dual)
 	sigma := math.Pow(vec.Clamp(b.muAfter(&s.affine, primal, dual)/mu, 0, 1), 3)
-	if s.system.Shift() > 0 {
+	if s.system.Shift() > s.system.flat {
 		sigma = max(sigma, nonconvexSigma)
 	}
 	sigma = max(sigma, floor/mu)

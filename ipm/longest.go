@@ -33,7 +33,7 @@ func (s *Stepper) longestStep(floor float64) Step {
 	b, mu := &s.sides, s.Mu()
 	s.solve(&s.centred, mu, 0)
 	lowest := min(1, max(floor/mu, 1e-12))
-	if s.system.Shift() > 0 {
+	if s.system.Shift() > s.system.flat {
 		lowest = max(lowest, nonconvexSigma)
 	}
 	sigma := 1.0

@@ -136,7 +136,9 @@ func (w *Path) Advance(ctx context.Context, floor float64) (Step, error) {
 		return Step{}, ErrNoSolution
 	}
 	w.stepper.system.streak, w.stepper.system.lastShift = -1, 3*w.flat
+	w.stepper.system.flat = 100 * w.flat
 	step, err := w.stepper.Step(ctx, floor)
+	w.stepper.system.flat = 0
 	if err != nil {
 		return step, err
 	}

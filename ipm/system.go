@@ -34,6 +34,7 @@ type System struct {
 
 	shift     float64 // δ of the factorisation at hand
 	lastShift float64 // the latest positive δ that worked
+	flat      float64 // a δ up to this answers singularity, not negative curvature
 	streak    int     // shifts in a row that worked at the first try; -1 after δ = 0
 }
 
@@ -49,7 +50,7 @@ func NewSystem(hessian, jacobian *Matrix) *System {
 // Reset forgets the shifts of earlier programs, and sets the number of threads.
 func (s *System) Reset(threads int) {
 	s.kkt.SetThreads(threads)
-	s.shift, s.lastShift, s.streak = 0, 0, -1
+	s.shift, s.lastShift, s.flat, s.streak = 0, 0, 0, -1
 }
 
 // Forget drops the pivots of earlier programs too, which could change the last bits.
@@ -122,7 +123,7 @@ func (s *System) Factorize(ctx context.Context, p *Program, sigma, weights []flo
 	shift, rise := 1e-4, 30.0
 	if s.lastShift > 0 {
 		s.lastShift = min(s.lastShift, s.sufficientShift(p, weights))
-		shift, rise = max(1e-20, s.lastShift/math.Pow(shiftFall, vec.Clamp(float64(s.streak), 1, 3))), shiftRise
+		shift, rise = max(1e-13, s.lastShift/math.Pow(shiftFall, vec.Clamp(float64(s.streak), 1, 3))), shiftRise
 	}
 	for tries := 0; shift < 1e40; tries++ {
 		convex, err := s.Try(ctx, p, sigma, weights, shift)
