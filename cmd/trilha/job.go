@@ -7,10 +7,12 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"os/signal"
 	"path/filepath"
 	"runtime/pprof"
 	"slices"
 	"strings"
+	"syscall"
 	"time"
 
 	"github.com/rs/zerolog"
@@ -54,6 +56,9 @@ func (j *job) run(lineErr error) int {
 			return j.fail(exitFailure, err)
 		}
 		defer stop()
+	}
+	if j.solPath != "" || j.line.jsonFile != "" {
+		signal.Ignore(syscall.SIGPIPE) // a reader that leaves must not cost the answer
 	}
 	j.prepareHeap(j.modelPath)
 	model, err := ampl.ReadFile(j.modelPath)
@@ -195,13 +200,15 @@ func (j *job) showIteration(it *nlp.Iteration) error {
 	return nil
 }
 
-// deliver writes the results and returns the exit status. The .sol comes first:
-// it is the one that a caller cannot do without.
+// deliver writes the results and returns the exit status.
 func (j *job) deliver(model *ampl.Model, o *outcome) int {
-	solErr := j.writeSol(model, o)
 	for _, r := range j.reports {
 		r.closing(o)
 	}
+	// The caller reads the report while the .sol is written. Python's subprocess sleeps
+	// for a millisecond when output and exit come together. An error shows at close.
+	_ = j.console.flush()
+	solErr := j.writeSol(model, o)
 	err := errors.Join(solErr, j.writeJSON(o), j.closeOutputs())
 	if o.result == nil {
 		j.tell(j.modelPath + ": " + o.cause())

@@ -76,6 +76,21 @@ func TestSignalWritesTheBestPoint(t *testing.T) {
 	}
 }
 
+func TestAClosedPipeDoesNotCostTheAnswer(t *testing.T) {
+	t.Chdir(install(t))
+	writeFile(t, "m.nl", budget)
+	reader, writer, err := os.Pipe()
+	if err != nil || reader.Close() != nil {
+		t.Fatal(err)
+	}
+	cmd := exec.CommandContext(t.Context(), "./trilha", "m", "-AMPL")
+	cmd.Stdout = writer
+	if err := errors.Join(cmd.Run(), writer.Close()); err != nil {
+		t.Error(err)
+	}
+	wantText(t, readFile(t, "m.sol"), "Optimal")
+}
+
 // Setting the heap up must not ask for address space that the process cannot have.
 func TestUnderAMemoryCap(t *testing.T) {
 	t.Chdir(install(t))
