@@ -89,6 +89,12 @@ func (s *Stepwise) step(ctx context.Context, task *Task) (ipm.Step, error) {
 	s.cut(task, math.Inf(1), false)
 	s.addProximal(task)
 	s.program.Damping = interiorShare * s.mu
+	if len(multipliers.Y) > len(s.size) {
+		// Surplus rows are dependent, and their round-off would pass for negative curvature.
+		anchor := 1e-8 * math.Pow(s.mu, 0.25)
+		s.program.Damping += anchor
+		floats.AddScaled(s.program.Target, -anchor, multipliers.Y)
+	}
 	start := ipm.Start{Y: multipliers.Y, Mu: s.mu, Reach: standard.BarrierReach, LowerDuals: s.lowerDuals, UpperDuals: s.upperDuals}
 	if known {
 		start.Mu *= 1e-10 // only a floor for the multipliers of the last step
