@@ -74,11 +74,11 @@ func (s *System) Factorize(ctx context.Context, hessian, primal, jacobian []floa
 // Factorizations counts the numeric factorisations so far, internal retries included.
 func (s *System) Factorizations() int { return s.strategy.count }
 
-// Flops estimates the floating-point operations of one factorisation. The order depends on
-// the values, so before the first factorisation this is only a lower bound.
+// Flops estimates the floating-point operations of one factorisation. The order waits for
+// the first values, so until then this is a guess for a factor with little fill.
 func (s *System) Flops() float64 {
 	if s.strategy.orders == 0 {
-		return float64(len(s.matrix.Index))
+		return 10 * float64(len(s.matrix.Index))
 	}
 	return s.strategy.analysis.Flops()
 }

@@ -11,7 +11,6 @@ import (
 	"math"
 
 	"github.com/trilha-nlp/trilha/internal/original"
-	"github.com/trilha-nlp/trilha/internal/sparse"
 	"github.com/trilha-nlp/trilha/internal/vec"
 	"github.com/trilha-nlp/trilha/ipm"
 )
@@ -243,89 +242,6 @@ func (f *Form) Work() (evaluations, factorizations int) {
 		factorizations = f.system.Factorizations()
 	}
 	return f.problem.Evaluations, factorizations
-}
-
-// Negligible returns the H below which the linearised point p is as feasible as
-// the tolerance asks, or as round-off allows.
-func (f *Form) Negligible(p *Point) float64 {
-	sum := 0.0
-	for i := range f.Jacobian.Rows {
-		size := rowSize(f.Jacobian, i, p.X)
-		sum += size * size
-	}
-	return max(f.negligible, 2*vec.Epsilon*math.Sqrt(sum))
-}
-
-// Violated reports whether some row of the linearised point p is off by more than
-// the tolerance, and by more than its own round-off.
-func (f *Form) Violated(p *Point) bool {
-	for i, c := range p.C {
-		if c = math.Abs(c); c > 0.5*f.options.FeasibilityTolerance*f.rowScale[i] && c > vec.Epsilon*rowSize(f.Jacobian, i, p.X) {
-			return true
-		}
-	}
-	return false
-}
-
-// rowSize estimates the size of the terms that cancel in row i.
-func rowSize(jacobian *sparse.Matrix, i int, x []float64) float64 {
-	cols, values := jacobian.Row(i)
-	size := 0.0
-	for k, j := range cols {
-		size += math.Abs(values[k] * x[j])
-	}
-	return size
-}
-
-// SmallestMu returns the barrier parameter below which the tolerance gains nothing.
-func (f *Form) SmallestMu() float64 { return muFloor * f.options.Tolerance * f.objectiveScale }
-
-// Move sets to.X = from + t·d, but takes no variable nearer to a bound than the
-// share keep of its distance at from, nor onto it.
-func (f *Form) Move(to *Point, from []float64, t float64, d []float64, keep float64) {
-	for j, x := range from {
-		lower, upper, moved := f.Lower[j], f.Upper[j], x+t*d[j]
-		if moved-lower < keep*(x-lower) {
-			moved = lower + keep*(x-lower)
-		} else if upper-moved < keep*(upper-x) {
-			moved = upper - keep*(upper-x)
-		}
-		to.X[j] = inside(moved, lower, upper)
-	}
-}
-
-// PushInside moves each variable at least the relative distance push from its bounds.
-func (f *Form) PushInside(x []float64, push float64) {
-	for j := range x {
-		x[j] = pushed(x[j], f.Lower[j], f.Upper[j], push)
-	}
-}
-
-func pushed(x, lower, upper, push float64) float64 {
-	width := upper - lower
-	if vec.Finite(lower) {
-		x = max(x, lower+push*min(max(1, math.Abs(lower)), width))
-	}
-	if vec.Finite(upper) {
-		x = min(x, upper-push*min(max(1, math.Abs(upper)), width))
-	}
-	if push == 0 {
-		return x
-	}
-	return inside(x, lower, upper)
-}
-
-// inside keeps x strictly between its bounds, by a margin that survives rounding
-// and whose inverse can be squared.
-func inside(x, lower, upper float64) float64 {
-	margin := 2*vec.Epsilon*math.Abs(x) + 1e-60
-	if x-lower < margin {
-		return lower + min(2*vec.Epsilon*math.Abs(lower)+1e-60, (upper-lower)/2)
-	}
-	if upper-x < margin {
-		return upper - min(2*vec.Epsilon*math.Abs(upper)+1e-60, (upper-lower)/2)
-	}
-	return x
 }
 
 // Threads returns the number of goroutines that a factorisation may use.
