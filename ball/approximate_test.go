@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/trilha-nlp/trilha/internal/vec"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
@@ -27,7 +28,7 @@ func TestApproximationsLieBetweenCauchyAndOptimum(t *testing.T) {
 
 			cauchy := must(Cauchy(step, b, p.g, p.radius))
 			p.check(t, step, cauchy, 0)
-			if slope := norm(p.g); slope > 0 && -cauchy.Value < 0.499*slope*min(p.radius, slope/floats.Norm(p.values, math.Inf(1))) {
+			if slope := vec.Norm(p.g); slope > 0 && -cauchy.Value < 0.499*slope*min(p.radius, slope/floats.Norm(p.values, math.Inf(1))) {
 				t.Fatalf("Cauchy decrease %g is too small", -cauchy.Value)
 			}
 			dogleg := must(Dogleg(step, b, p.g, p.radius))
@@ -74,7 +75,7 @@ func TestPathPointsMinimiseOnTheirBalls(t *testing.T) {
 			p.check(t, step, result, 1)
 
 			point := must(path.Point(max(0, -floats.Min(p.values)) + 0.1 + random.Float64()))
-			if p.radius = norm(point); p.radius > 0 {
+			if p.radius = vec.Norm(point); p.radius > 0 {
 				p.check(t, point, Result{Value: value(p.b, p.g, point), Norm: p.radius}, 1)
 			}
 			if _, err := path.Point(-floats.Min(p.values) - 1); !errors.Is(err, ErrInput) {

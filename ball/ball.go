@@ -15,6 +15,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/trilha-nlp/trilha/internal/vec"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -74,7 +75,7 @@ func checkInput(step []float64, b Operator, g []float64, radius float64) error {
 }
 
 func checkRadius(radius float64) error {
-	if !(radius > 0) || !finite(radius) {
+	if !(radius > 0) || !vec.Finite(radius) {
 		return fmt.Errorf("%w: radius %g is not positive and finite", ErrInput, radius)
 	}
 	return nil
@@ -82,26 +83,16 @@ func checkRadius(radius float64) error {
 
 func checkFinite(name string, v []float64) error {
 	for i, value := range v {
-		if !finite(value) {
+		if !vec.Finite(value) {
 			return fmt.Errorf("%w: element %d of the %s is %g", ErrInput, i, name, value)
 		}
 	}
 	return nil
 }
 
-func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
-
-// norm is ‖v‖₂, by a plain dot product unless the squares leave the range.
-func norm(v []float64) float64 {
-	if square := floats.Dot(v, v); square > 1e-280 && square < 1e280 {
-		return math.Sqrt(square)
-	}
-	return floats.Norm(v, 2)
-}
-
 // crossings returns the roots back ≤ 0 ≤ forth of ‖p + τd‖ = radius, for p in the ball.
 func crossings(p, d []float64, radius float64) (back, forth float64) {
-	length, inside := norm(d), norm(p)/radius
+	length, inside := vec.Norm(d), vec.Norm(p)/radius
 	along := floats.Dot(p, d) / length / radius
 	room := max(0, (1-inside)*(1+inside))
 	far := math.Abs(along) + math.Sqrt(along*along+room)
@@ -113,12 +104,4 @@ func crossings(p, d []float64, radius float64) (back, forth float64) {
 		return -far * unit, room / far * unit
 	}
 	return -room / far * unit, far * unit
-}
-
-// resize returns a vector of length n, in v's memory if it fits.
-func resize(v []float64, n int) []float64 {
-	if cap(v) < n {
-		return make([]float64, n)
-	}
-	return v[:n]
 }

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/trilha-nlp/trilha/internal/vec"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -59,11 +60,11 @@ func conjugate(step []float64, b Operator, g []float64, radius, tolerance float6
 		result.Iterations++
 		b.MulVec(product, direction)
 		curvature := floats.Dot(direction, product)
-		if !finite(curvature) {
+		if !vec.Finite(curvature) {
 			return result, fmt.Errorf("%w: a product with the matrix is not finite", ErrInput)
 		}
 		t := square / curvature
-		if finite(radius) {
+		if vec.Finite(radius) {
 			if _, forth := crossings(step, direction, radius); curvature <= 0 || t >= forth {
 				t, result.Boundary = forth, true
 			}
@@ -73,7 +74,7 @@ func conjugate(step []float64, b Operator, g []float64, radius, tolerance float6
 		result.Value += t * (floats.Dot(residual, direction) + t*curvature/2)
 		floats.AddScaled(step, t, direction)
 		floats.AddScaled(residual, t, product)
-		result.Norm = norm(step)
+		result.Norm = vec.Norm(step)
 
 		previous := square
 		square = floats.Dot(residual, residual)

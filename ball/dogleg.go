@@ -3,6 +3,7 @@ package ball
 import (
 	"fmt"
 
+	"github.com/trilha-nlp/trilha/internal/vec"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -12,7 +13,7 @@ func Cauchy(step []float64, b Operator, g []float64, radius float64) (Result, er
 	if err := checkInput(step, b, g, radius); err != nil {
 		return Result{}, err
 	}
-	slope := norm(g)
+	slope := vec.Norm(g)
 	if slope == 0 {
 		clear(step)
 		return Result{}, nil
@@ -21,7 +22,7 @@ func Cauchy(step []float64, b Operator, g []float64, radius float64) (Result, er
 	product := make([]float64, len(g))
 	b.MulVec(product, step)
 	curvature := floats.Dot(step, product)
-	if !finite(curvature) {
+	if !vec.Finite(curvature) {
 		return Result{}, fmt.Errorf("%w: the matrix is not finite", ErrInput)
 	}
 	length := radius
@@ -47,8 +48,8 @@ func Dogleg(step []float64, b Matrix, g []float64, radius float64) (Result, erro
 	leg := make([]float64, len(g))
 	b.Solve(leg, g)
 	floats.Scale(-1, leg)
-	switch length := norm(leg); {
-	case !finite(length):
+	switch length := vec.Norm(leg); {
+	case !vec.Finite(length):
 		return result, nil
 	case length <= radius:
 		copy(step, leg)
@@ -59,6 +60,6 @@ func Dogleg(step []float64, b Matrix, g []float64, radius float64) (Result, erro
 		result.Boundary = true
 	}
 	b.MulVec(leg, step)
-	result.Value, result.Norm = floats.Dot(g, step)+floats.Dot(leg, step)/2, norm(step)
+	result.Value, result.Norm = floats.Dot(g, step)+floats.Dot(leg, step)/2, vec.Norm(step)
 	return result, nil
 }

@@ -3,6 +3,7 @@ package ball
 import (
 	"math"
 
+	"github.com/trilha-nlp/trilha/internal/vec"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -37,7 +38,7 @@ func (l *lanczos) prepare(solves, n int) {
 		}
 	}
 	for k := range l.basis {
-		l.basis[k] = resize(l.basis[k], n)
+		l.basis[k] = vec.Resize(l.basis[k], n)
 	}
 }
 
@@ -48,7 +49,7 @@ func (l *lanczos) extend(k int) {
 	for j := k - 1; j >= 0; j-- {
 		floats.AddScaled(v, -floats.Dot(v, l.basis[j]), l.basis[j])
 	}
-	length := norm(v)
+	length := vec.Norm(v)
 	if length <= 1e-13*l.alpha[k-1] || k == len(v) {
 		length = 0
 	} else {
@@ -61,7 +62,7 @@ func (l *lanczos) extend(k int) {
 // positive definite.
 func (l *lanczos) length(mu float64) float64 {
 	k := len(l.alpha)
-	l.y, l.pivots, l.weights = resize(l.y, k), resize(l.pivots, k), resize(l.weights, k+1)
+	l.y, l.pivots, l.weights = vec.Resize(l.y, k), vec.Resize(l.pivots, k), vec.Resize(l.weights, k+1)
 	for i, alpha := range l.alpha {
 		l.y[i], l.pivots[i] = 1, 1+mu*alpha
 		if i > 0 {
@@ -85,7 +86,7 @@ func (l *lanczos) length(mu float64) float64 {
 			l.weights[i-1] += l.beta[i-1] * y
 		}
 	}
-	return norm(l.weights)
+	return vec.Norm(l.weights)
 }
 
 // multiplier returns, by bisection, the least λ in [lower, upper] with
@@ -108,7 +109,7 @@ func (l *lanczos) multiplier(shift, lower, upper, limit float64) (lambda, length
 // reuse looks for the step in the Krylov space of the factor at shift. It returns
 // its estimate of the solution's λ, or NaN, and whether the step is final.
 func (s *secular) reuse(shift float64) (lambda float64, done bool) {
-	l, size := &s.lanczos, norm(s.g)
+	l, size := &s.lanczos, vec.Norm(s.g)
 	floats.ScaleTo(l.basis[0], 1/size, s.g)
 	floats.ScaleTo(l.basis[1], -1/size, s.p)
 	for k := 1; ; k++ {
@@ -148,12 +149,12 @@ func (l *lanczos) combine(p []float64, size float64) {
 // pole estimates −λ₁: it returns the largest λ in [0, shift] at which I + μT is
 // singular, or zero.
 func (l *lanczos) pole(shift float64) float64 {
-	if finite(l.length(-shift)) {
+	if vec.Finite(l.length(-shift)) {
 		return 0
 	}
 	lower, upper := 0.0, shift
 	for range 12 {
-		if middle := (lower + upper) / 2; finite(l.length(middle - shift)) {
+		if middle := (lower + upper) / 2; vec.Finite(l.length(middle - shift)) {
 			upper = middle
 		} else {
 			lower = middle

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/trilha-nlp/trilha/internal/vec"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -65,7 +66,7 @@ type secular struct {
 // Reserve takes the memory for matrices of order up to n, so that Solve takes none.
 func (m *MoreSorensen) Reserve(n int) {
 	n = max(n, 0)
-	m.p, m.z, m.work = resize(m.p, n), resize(m.z, n), resize(m.work, n)
+	m.p, m.z, m.work = vec.Resize(m.p, n), vec.Resize(m.z, n), vec.Resize(m.work, n)
 	if m.Solves > 0 {
 		m.lanczos.prepare(min(m.Solves, maxSolves), n)
 	}
@@ -76,7 +77,7 @@ func (m *MoreSorensen) Solve(step []float64, b Matrix, g []float64, radius float
 	if err := checkInput(step, b, g, radius); err != nil {
 		return Result{}, err
 	}
-	if !(m.Tolerance >= 0 && m.Tolerance < 1) || !finite(m.Guess) {
+	if !(m.Tolerance >= 0 && m.Tolerance < 1) || !vec.Finite(m.Guess) {
 		return Result{}, fmt.Errorf("%w: tolerance %g, guess %g", ErrInput, m.Tolerance, m.Guess)
 	}
 	n := len(g)
@@ -84,12 +85,12 @@ func (m *MoreSorensen) Solve(step []float64, b Matrix, g []float64, radius float
 		return Result{}, nil
 	}
 	spectrum := b.Spectrum()
-	if !finite(spectrum.Floor) || !finite(spectrum.Ceiling) {
+	if !vec.Finite(spectrum.Floor) || !vec.Finite(spectrum.Ceiling) {
 		return Result{}, fmt.Errorf("%w: the matrix is not finite", ErrInput)
 	}
 	m.Reserve(n)
 	clear(step)
-	slope := norm(g) / radius
+	slope := vec.Norm(g) / radius
 	if slope == 0 && spectrum.Floor >= 0 {
 		return Result{}, nil
 	}
@@ -155,7 +156,7 @@ func (s *secular) bisect() float64 {
 func (s *secular) solveShifted() bool {
 	s.b.Solve(s.p, s.g)
 	floats.Scale(-1, s.p)
-	return finite(norm(s.p))
+	return vec.Finite(vec.Norm(s.p))
 }
 
 // retreat returns the λ to try after an indefinite B + λI.
@@ -177,7 +178,7 @@ func (s *secular) retreat(lambda float64, solved bool) float64 {
 // them is good enough.
 func (s *secular) advance(lambda float64) (next float64, done bool) {
 	s.definite = min(s.definite, lambda)
-	length := norm(s.p)
+	length := vec.Norm(s.p)
 	energy := -floats.Dot(s.g, s.p) // pᵀ(B + λI)p
 	estimate := math.NaN()
 	// Below round-off the matrix has no eigenvalues worth a search.
@@ -252,7 +253,7 @@ func (s *secular) newton(lambda, length float64) float64 {
 	}
 	s.b.Solve(s.work, s.p)
 	next := lambda + length/floats.Dot(s.p, s.work)*length*(length-s.radius)/s.radius
-	if !finite(next) {
+	if !vec.Finite(next) {
 		return s.bisect()
 	}
 	return next
@@ -280,13 +281,13 @@ func (s *secular) eigenvector() (curvature, doubt float64) {
 			k := uint32(i+1) * 2654435761
 			s.z[i] = float64((k^k>>15)*2246822519)/(1<<32) - 0.4
 		}
-		floats.Scale(1/norm(s.z), s.z)
+		floats.Scale(1/vec.Norm(s.z), s.z)
 	}
 	for range maxInverseSteps {
 		s.b.Solve(s.work, s.z)
-		length := norm(s.work)
+		length := vec.Norm(s.work)
 		cosine := floats.Dot(s.work, s.z) / length
-		if !finite(cosine) {
+		if !vec.Finite(cosine) {
 			return math.Inf(1), 0
 		}
 		floats.ScaleTo(s.z, 1/length, s.work)

@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/trilha-nlp/trilha/internal/vec"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
@@ -81,7 +82,7 @@ func newInstance(random *rand.Rand, kind string, n int) instance {
 	}
 	for range 3 { // Householder reflections
 		w := uniform(random, n)
-		floats.Scale(1/norm(w), w)
+		floats.Scale(1/vec.Norm(w), w)
 		u := apply(p.b, w)
 		floats.AddScaled(u, -floats.Dot(u, w), w)
 		p.b.RankTwo(p.b, -2, mat.NewVecDense(n, u), mat.NewVecDense(n, w))
@@ -102,7 +103,7 @@ func (p instance) optimum() float64 {
 		return -(value + lambda*p.radius*p.radius) / 2, square
 	}
 	low := max(0, -floats.Min(p.values))
-	high := low + norm(p.slopes)/p.radius
+	high := low + vec.Norm(p.slopes)/p.radius
 	for range 100 {
 		if _, square := dual((low + high) / 2); square > p.radius*p.radius {
 			low = (low + high) / 2
@@ -119,11 +120,11 @@ func (p instance) check(t *testing.T, step []float64, result Result, share float
 	t.Helper()
 	got, best := value(p.b, p.g, step), p.optimum()
 	slack := 1e-12 * (1 + p.radius*p.radius*floats.Norm(p.values, math.Inf(1)))
-	if !(got <= share*best+slack) || got < best-slack || norm(step) > p.radius*(1+1e-12) {
-		t.Fatalf("φ = %g of %g, at ‖p‖ = %g of %g", got, best, norm(step), p.radius)
+	if !(got <= share*best+slack) || got < best-slack || vec.Norm(step) > p.radius*(1+1e-12) {
+		t.Fatalf("φ = %g of %g, at ‖p‖ = %g of %g", got, best, vec.Norm(step), p.radius)
 	}
-	if math.Abs(result.Value-got) > slack || math.Abs(result.Norm-norm(step)) > 1e-10*p.radius {
-		t.Fatalf("%+v, but φ = %g and ‖p‖ = %g", result, got, norm(step))
+	if math.Abs(result.Value-got) > slack || math.Abs(result.Norm-vec.Norm(step)) > 1e-10*p.radius {
+		t.Fatalf("%+v, but φ = %g and ‖p‖ = %g", result, got, vec.Norm(step))
 	}
 }
 
@@ -150,7 +151,7 @@ func TestPublishedIterations(t *testing.T) {
 				for range instances {
 					p := newInstance(random, table.kind, n)
 					for row, sigma := range []float64{1e-1, 1e-3, 1e-5} {
-						means[row] += float64(p.solve(t, &MoreSorensen{Tolerance: sigma, Guess: norm(p.g) / p.radius})) / instances
+						means[row] += float64(p.solve(t, &MoreSorensen{Tolerance: sigma, Guess: vec.Norm(p.g) / p.radius})) / instances
 					}
 				}
 				for row, mean := range means {
@@ -239,7 +240,7 @@ func TestSolvesSaveFactorizationsAndKeepMostOfTheDecrease(t *testing.T) {
 				share = 0.8
 			}
 			p.check(t, step, result, share)
-			if norm(p.g) > 0 && !(result.Value < 0) {
+			if vec.Norm(p.g) > 0 && !(result.Value < 0) {
 				t.Errorf("%s: no decrease: %+v", kind, result)
 			}
 			spent, saved = spent+p.solve(t, &exact), saved+result.Iterations

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/trilha-nlp/trilha/internal/vec"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
@@ -60,7 +61,7 @@ func (p *Path) Minimize(radius float64) ([]float64, Result, error) {
 	}
 	c := p.coordinates(delta)
 	for range maxFactorizations {
-		length, weighted := norm(c), 0.0
+		length, weighted := vec.Norm(c), 0.0
 		if length <= radius*(1+4*epsilon) {
 			break
 		}
@@ -72,10 +73,10 @@ func (p *Path) Minimize(radius float64) ([]float64, Result, error) {
 		delta += (length - radius) / radius / weighted
 		c = p.coordinates(delta)
 	}
-	if length := norm(c); delta == 0 && p.values[0] < 0 && length < radius {
+	if length := vec.Norm(c); delta == 0 && p.values[0] < 0 && length < radius {
 		c[0] = math.Sqrt((radius - length) * (radius + length))
 	}
-	result := Result{Norm: norm(c), Multiplier: delta - p.values[0]}
+	result := Result{Norm: vec.Norm(c), Multiplier: delta - p.values[0]}
 	result.Boundary = result.Multiplier > 0
 	for i, v := range c {
 		result.Value += v * (p.slopes[i] + p.values[i]*v/2)
@@ -105,7 +106,7 @@ func checkFiniteMatrix(a mat.Matrix) error {
 	rows, cols := a.Dims()
 	for i := range rows {
 		for j := range cols {
-			if v := a.At(i, j); !finite(v) {
+			if v := a.At(i, j); !vec.Finite(v) {
 				return fmt.Errorf("%w: element (%d, %d) of the matrix is %g", ErrInput, i, j, v)
 			}
 		}

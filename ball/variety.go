@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/trilha-nlp/trilha/internal/vec"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
@@ -83,7 +84,7 @@ func (v *Variety) Nearest(radius float64) (y []float64, distance float64, err er
 		return nil, 0, err
 	}
 	y = v.LeastNorm()
-	length := norm(y)
+	length := vec.Norm(y)
 	if length > radius {
 		floats.Scale(radius/length, y)
 	}
@@ -123,7 +124,7 @@ func (v *Variety) TangentialStep(b mat.Symmetric, g, normal []float64, radius fl
 	if err != nil {
 		return nil, Result{}, err
 	}
-	used := norm(normal) / radius
+	used := vec.Norm(normal) / radius
 	t, result := make([]float64, n), Result{Boundary: used >= 1}
 	if rank < n && used < 1 {
 		null := v.right.Slice(0, n, rank, n)
@@ -139,7 +140,7 @@ func (v *Variety) TangentialStep(b mat.Symmetric, g, normal []float64, radius fl
 		t = apply(null, u)
 	}
 	whole := floats.AddTo(make([]float64, n), normal, t)
-	result.Value, result.Norm = value(b, g, whole), norm(whole)
+	result.Value, result.Norm = value(b, g, whole), vec.Norm(whole)
 	return t, result, nil
 }
 

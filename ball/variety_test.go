@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/trilha-nlp/trilha/internal/vec"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
@@ -25,7 +26,7 @@ func TestPublishedExamples(t *testing.T) {
 		y, distance, _ := v.Nearest(2)
 		z, mu, _ := v.NormalStep(2)
 		t.Logf("x* = %.6f, y* = %.6f, z* = %.6f, μ = %.6f", x, y, z, mu)
-		if !floats.EqualApprox(x, c.x, 1e-12) || !floats.EqualApprox(y, c.y, 1e-12) || math.Abs(distance-(norm(c.x)-2)) > 1e-12 ||
+		if !floats.EqualApprox(x, c.x, 1e-12) || !floats.EqualApprox(y, c.y, 1e-12) || math.Abs(distance-(vec.Norm(c.x)-2)) > 1e-12 ||
 			!floats.EqualApprox(z, c.z, 1e-6) || math.Abs(mu-c.mu) > 1e-6 {
 			t.Errorf("published: %+v", c)
 		}
@@ -46,13 +47,13 @@ func TestStepsMeetTheirOptimalityConditions(t *testing.T) {
 		floats.Sub(residual, b)
 		stationarity := apply(a.T(), residual)
 		floats.AddScaled(stationarity, mu, z)
-		if norm(stationarity) > 1e-10 || mu < 0 || norm(z) > 0.8*radius+1e-12 || mu*(0.8*radius-norm(z)) > 1e-10 {
+		if vec.Norm(stationarity) > 1e-10 || mu < 0 || vec.Norm(z) > 0.8*radius+1e-12 || mu*(0.8*radius-vec.Norm(z)) > 1e-10 {
 			t.Fatalf("normal step %v with μ = %g is not optimal", z, mu)
 		}
 
 		p := newInstance(random, "general", n)
 		tangent, result, err := v.TangentialStep(p.b, p.g, z, radius)
-		if err != nil || norm(apply(&a, tangent)) > 1e-10 || math.Abs(floats.Dot(tangent, z)) > 1e-10 || result.Norm > radius+1e-10 {
+		if err != nil || vec.Norm(apply(&a, tangent)) > 1e-10 || math.Abs(floats.Dot(tangent, z)) > 1e-10 || result.Norm > radius+1e-10 {
 			t.Fatalf("tangential step %v: %+v, %v", tangent, result, err)
 		}
 		// (B + λI)(z + t) + g lies in the row space of A.
@@ -61,7 +62,7 @@ func TestStepsMeetTheirOptimalityConditions(t *testing.T) {
 		floats.Add(force, p.g)
 		floats.AddScaled(force, result.Multiplier, tangent)
 		floats.Add(force, apply(a.T(), must(v.Multipliers(force))))
-		if norm(force) > 1e-3 {
+		if vec.Norm(force) > 1e-3 {
 			t.Fatalf("the reduced gradient is %v", force)
 		}
 	}
@@ -69,7 +70,7 @@ func TestStepsMeetTheirOptimalityConditions(t *testing.T) {
 
 func TestVarietyWithZeroOrBadMatrix(t *testing.T) {
 	v := must(NewVariety(mat.NewDense(1, 2, nil), []float64{1}))
-	if z, _, err := v.NormalStep(1); err != nil || norm(z) != 0 || norm(v.LeastNorm()) != 0 {
+	if z, _, err := v.NormalStep(1); err != nil || vec.Norm(z) != 0 || vec.Norm(v.LeastNorm()) != 0 {
 		t.Errorf("step %v, error %v", z, err)
 	}
 	for _, a := range []mat.Matrix{nil, &mat.Dense{}, mat.NewDense(2, 1, nil), mat.NewDense(1, 1, []float64{math.Inf(1)})} {

@@ -6,6 +6,8 @@ import (
 	"math"
 	"runtime"
 	"slices"
+
+	"github.com/trilha-nlp/trilha/internal/vec"
 )
 
 // These limit the iterations without a better point: in general, and once the
@@ -106,7 +108,7 @@ func (s *Solver) prepare(ctx context.Context, n int) (err error) {
 	clear(s.model.scale)
 	s.trail.reset()
 	s.walk.multiplier, s.radius, s.noise, s.rest, s.pause = 0, 0, 0, 0, 0
-	s.bounded = slices.ContainsFunc(s.lower, finite) || slices.ContainsFunc(s.upper, finite)
+	s.bounded = slices.ContainsFunc(s.lower, vec.Finite) || slices.ContainsFunc(s.upper, vec.Finite)
 	return nil
 }
 

@@ -3,6 +3,7 @@ package box
 import (
 	"math"
 
+	"github.com/trilha-nlp/trilha/internal/vec"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -44,12 +45,12 @@ func (s *Solver) prepareRadius(saddle bool) {
 // adjustRadius follows an accepted step. After a good one the radius grows as far
 // as an error that is quadratic in the length allows.
 func (s *Solver) adjustRadius(ratio, length float64) {
-	s.tested = clamp(s.tested/2, 2*length, maxUntested*length)
+	s.tested = vec.Clamp(s.tested/2, 2*length, maxUntested*length)
 	switch {
 	case ratio < poorRatio:
 		s.resize(length / 2)
 	case ratio > goodRatio:
-		growth := clamp(math.Sqrt(0.1/math.Abs(ratio-1)), 2, 1000)
+		growth := vec.Clamp(math.Sqrt(0.1/math.Abs(ratio-1)), 2, 1000)
 		if s.walk.boundary {
 			s.widen(length * min(growth, maxUntested))
 		}
@@ -65,7 +66,7 @@ func (s *Solver) widen(length float64) {
 
 // resize sets the radius, and moves the guess of λ the other way.
 func (s *Solver) resize(radius float64) {
-	radius = clamp(radius, minRadius, maxRadius)
+	radius = vec.Clamp(radius, minRadius, maxRadius)
 	if radius > s.radius {
 		s.walk.multiplier *= s.radius / radius
 	}

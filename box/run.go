@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/trilha-nlp/trilha/internal/vec"
 )
 
 var errNotFinite = errors.New("not a finite number")
@@ -49,7 +51,7 @@ func (r *run) begin(start []float64, settings *Settings, defaultIterations int) 
 	if settings != nil {
 		r.settings = *settings
 	}
-	if t := r.settings.Tolerance; t < 0 || !finite(t) {
+	if t := r.settings.Tolerance; t < 0 || !vec.Finite(t) {
 		return fmt.Errorf("%w: tolerance %g", ErrInput, t)
 	}
 	r.settings.Tolerance = cmp.Or(r.settings.Tolerance, 1e-8)
@@ -68,7 +70,7 @@ func (r *run) begin(start []float64, settings *Settings, defaultIterations int) 
 	r.best.resize(n)
 	for i, x := range start {
 		r.current.x[i] = r.project(i, x)
-		if !(r.lower[i] <= r.upper[i]) || !finite(x) || !finite(r.current.x[i]) {
+		if !(r.lower[i] <= r.upper[i]) || !vec.Finite(x) || !vec.Finite(r.current.x[i]) {
 			return fmt.Errorf("%w: variable %d has start %g and bounds [%g, %g]", ErrInput, i, x, r.lower[i], r.upper[i])
 		}
 	}
@@ -113,10 +115,10 @@ func (r *run) evaluateStart(evaluate func(*point) error) error {
 func (r *run) pushInside(x []float64, push float64) (moved bool) {
 	for i, old := range x {
 		l, u := r.lower[i], r.upper[i]
-		if finite(l) {
+		if vec.Finite(l) {
 			x[i] = max(x[i], l+push*min(u-l, max(1, math.Abs(l))))
 		}
-		if finite(u) {
+		if vec.Finite(u) {
 			x[i] = min(x[i], u-push*min(u-l, max(1, math.Abs(u))))
 		}
 		moved = moved || x[i] != old
@@ -124,7 +126,7 @@ func (r *run) pushInside(x []float64, push float64) (moved bool) {
 	return moved
 }
 
-func (r *run) project(i int, x float64) float64 { return clamp(x, r.lower[i], r.upper[i]) }
+func (r *run) project(i int, x float64) float64 { return vec.Clamp(x, r.lower[i], r.upper[i]) }
 
 // room is the distance from p to the bound that −∇f points at in variable i.
 func (r *run) room(p *point, i int) float64 {
@@ -139,7 +141,7 @@ func (r *run) value(p *point) (err error) {
 		return errNotFinite
 	}
 	r.counts.Evaluations++
-	if p.f, err = r.problem.Func(p.x); err == nil && !finite(p.f) {
+	if p.f, err = r.problem.Func(p.x); err == nil && !vec.Finite(p.f) {
 		return fmt.Errorf("the value is %w", errNotFinite)
 	}
 	return err
@@ -152,7 +154,7 @@ func (r *run) gradient(p *point) error {
 	}
 	p.projected = 0
 	for i, g := range p.gradient {
-		if !finite(g) {
+		if !vec.Finite(g) {
 			return fmt.Errorf("element %d of the gradient is %w", i, errNotFinite)
 		}
 		// Unlike P(x − g) − x, this does not lose a small g beside a large x.
@@ -180,8 +182,8 @@ func (r *run) move() {
 		sy += s * (r.trial.gradient[i] - r.current.gradient[i])
 	}
 	r.spectral = maxSpectral
-	if sy > 0 && finite(sy) {
-		r.spectral = clamp(ss/sy, minSpectral, maxSpectral)
+	if sy > 0 && vec.Finite(sy) {
+		r.spectral = vec.Clamp(ss/sy, minSpectral, maxSpectral)
 	}
 	r.current, r.trial = r.trial, r.current
 }
@@ -202,7 +204,7 @@ func (r *run) unbounded(p *point) bool {
 		return false
 	}
 	for i, g := range p.gradient {
-		if math.Abs(g) > r.settings.Tolerance && !finite(r.room(p, i)) {
+		if math.Abs(g) > r.settings.Tolerance && !vec.Finite(r.room(p, i)) {
 			return true
 		}
 	}
@@ -264,23 +266,11 @@ func (r *run) result(stop Stop) *Result {
 	return &result
 }
 
-func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
-
 func allFinite(v []float64) bool {
 	for _, value := range v {
-		if !finite(value) {
+		if !vec.Finite(value) {
 			return false
 		}
 	}
 	return true
-}
-
-func clamp(v, lower, upper float64) float64 {
-	if v < lower {
-		return lower
-	}
-	if v > upper {
-		return upper
-	}
-	return v
 }

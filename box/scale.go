@@ -1,6 +1,10 @@
 package box
 
-import "math"
+import (
+	"math"
+
+	"github.com/trilha-nlp/trilha/internal/vec"
+)
 
 const (
 	// wideSpread is the standard deviation of the logarithms of the rows' sizes
@@ -26,8 +30,8 @@ func (m *model) rescale() {
 	typical := math.Exp(mean)
 	for i, size := range sizes {
 		switch {
-		case m.scaled && size > 0 && finite(size):
-			m.scale[i] = max(m.scale[i], clamp(math.Sqrt(size/typical), 1/maxScale, maxScale))
+		case m.scaled && size > 0 && vec.Finite(size):
+			m.scale[i] = max(m.scale[i], vec.Clamp(math.Sqrt(size/typical), 1/maxScale, maxScale))
 		case first:
 			m.scale[i] = 1
 		}
@@ -57,7 +61,7 @@ func (m *model) rowSizes(sizes []float64) {
 func logMoments(values []float64) (mean, deviation float64) {
 	var sum, squares, count float64
 	for _, v := range values {
-		if v > 0 && finite(v) {
+		if v > 0 && vec.Finite(v) {
 			v = math.Log(v)
 			sum, squares, count = sum+v, squares+v*v, count+1
 		}

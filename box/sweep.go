@@ -3,6 +3,7 @@ package box
 import (
 	"math"
 
+	"github.com/trilha-nlp/trilha/internal/vec"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -17,7 +18,7 @@ func (w *walk) sweep() {
 	for range maxSweeps {
 		changes := 0
 		for i, s := range w.step {
-			end := clamp(s-length*w.residual[i], w.lower[i], w.upper[i])
+			end := vec.Clamp(s-length*w.residual[i], w.lower[i], w.upper[i])
 			w.change[i] = end - s
 			if w.interior(i) != (w.lower[i] < end && end < w.upper[i]) {
 				changes++

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/trilha-nlp/trilha/ball"
+	"github.com/trilha-nlp/trilha/internal/vec"
 )
 
 const (
@@ -181,7 +182,7 @@ func (w *walk) reverseTarget() {
 // projectedChange returns the model's change from step to the projection of target.
 func (w *walk) projectedChange() float64 {
 	for i, s := range w.step {
-		w.change[i] = clamp(w.target[i], w.lower[i], w.upper[i]) - s
+		w.change[i] = vec.Clamp(w.target[i], w.lower[i], w.upper[i]) - s
 	}
 	slope, curvature := w.along()
 	return slope + curvature/2
@@ -201,7 +202,7 @@ func (w *walk) search() (reached, moved bool) {
 		clipped := false
 		for i, s := range w.step {
 			v := s + t*(w.target[i]-s)
-			end := clamp(v, w.lower[i], w.upper[i])
+			end := vec.Clamp(v, w.lower[i], w.upper[i])
 			clipped = clipped || end != v
 			w.change[i] = end - s
 		}
@@ -222,7 +223,7 @@ func (w *walk) firstBreakpoint() float64 {
 	first := 1.0
 	for _, i := range w.face.free {
 		s, target := w.step[i], w.target[i]
-		if end := clamp(target, w.lower[i], w.upper[i]); end != target && end != s {
+		if end := vec.Clamp(target, w.lower[i], w.upper[i]); end != target && end != s {
 			first = min(first, (end-s)/(target-s))
 		}
 	}
@@ -244,7 +245,7 @@ func (w *walk) advance(t, gain float64) {
 		case w.upper[i] - s:
 			w.step[i] = w.upper[i]
 		default:
-			w.step[i] = clamp(s+change, w.lower[i], w.upper[i])
+			w.step[i] = vec.Clamp(s+change, w.lower[i], w.upper[i])
 		}
 	}
 	floats.AddScaled(w.residual, t, w.product)

@@ -9,7 +9,10 @@ import (
 )
 
 const (
+	// firstRadius lets a variable change by its own size.
 	firstRadius = 1
+	// Escapes from saddles and retreats both empty the filter, so only these limits
+	// keep them from cycling.
 	maxEscapes  = 8
 	maxRetreats = 4
 )

@@ -9,10 +9,9 @@ import (
 	"github.com/trilha-nlp/trilha/internal/vec"
 )
 
-const (
-	// leastBudget is the first turn of a large model, in factorisations.
-	leastBudget = 100
-)
+// leastBudget is the first turn of a large model, in factorisations. Most runs that
+// succeed end within it.
+const leastBudget = 100
 
 // lane is one of the two optimality phases, with its place in a solve. The phases
 // fail on different models, and a failing run is usually a long one, so they take
@@ -79,6 +78,7 @@ func seekFeasibleElsewhere(ctx context.Context, r *run) error {
 	}
 	o, walk := &r.solver.original, &r.solver.lanes[0]
 	random, start := rand.New(rand.NewPCG(5, 6)), make([]float64, len(o.Lower))
+	// Spread 0 is the cautious run from the start itself. Large models skip the far ones, for their cost.
 	for _, spread := range [...]float64{0, 0.5, 1, 3, 3, 10, 10} {
 		if r.judge.rank > rankNotFeasible || spread == 0 && walk.ended || spread > 1 && r.firstTurn() == leastBudget {
 			continue

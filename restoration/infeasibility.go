@@ -13,6 +13,7 @@ import (
 )
 
 const (
+	// betraIterations bounds one call: BETRA squares the condition of the Jacobian, and can crawl.
 	betraIterations = 300
 	// betraGoal is the share of H at which BETRA hands back to Newton steps.
 	betraGoal = 0.3

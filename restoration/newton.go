@@ -16,7 +16,8 @@ const (
 	// residualLeft is the share of the linearised residual at which a direction is good enough.
 	residualLeft = 0.1
 	// slackWeight makes slacks cheap to move: an inactive inequality should not hold the step back.
-	slackWeight  = 1e-4
+	slackWeight = 1e-4
+	// firstDamping is small, so that the first damped step is still nearly Newton's.
 	firstDamping = 1e-4
 	// A step that gains less than stallGain of H is a stall, and stallLimit of them call BETRA.
 	stallGain, stallLimit = 0.01, 8

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/trilha-nlp/trilha/internal/vec"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/optimize"
 )
@@ -71,7 +72,7 @@ func (d *driver) start(missing optimize.Operation) error {
 	if err := d.request(missing); err != nil {
 		return err
 	}
-	if !finite(d.at.F) {
+	if !vec.Finite(d.at.F) {
 		return optimize.ErrFunc(d.at.F)
 	}
 	if i := slices.IndexFunc(d.at.Gradient, notFinite); i >= 0 {
@@ -113,6 +114,4 @@ func needsGradient(has optimize.Available) (optimize.Available, error) {
 // roundOff is the change in f below which its sign means nothing.
 func roundOff(f float64) float64 { return 10 * epsilon * math.Abs(f) }
 
-func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
-
-func notFinite(v float64) bool { return !finite(v) }
+func notFinite(v float64) bool { return !vec.Finite(v) }

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/trilha-nlp/trilha/internal/vec"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/optimize"
 )
@@ -49,7 +50,7 @@ func (a *Armijo) Iterate(value, _ float64) (optimize.Operation, float64, error) 
 	} else {
 		a.step *= 0.1
 	}
-	if !(a.step > 1e-300) || !finite(a.step) {
+	if !(a.step > 1e-300) || !vec.Finite(a.step) {
 		return optimize.NoOperation, 0, optimize.ErrLinesearcherFailure
 	}
 	return optimize.FuncEvaluation, a.step, nil

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/trilha-nlp/trilha/internal/sparse"
+	"github.com/trilha-nlp/trilha/internal/vec"
 )
 
 // supernode is a run of columns that share one dense front.
@@ -50,13 +51,13 @@ func worthMerging(width, height, parentOrder int32) bool {
 func amalgamate(t *tree) (top, width []int32) {
 	n := len(t.parent)
 	top, width = t.scratch[:n], t.scratch[n:2*n]
-	fill(width, 1)
+	vec.Fill(width, 1)
 	for p := range int32(n) {
 		top[p] = p
 	}
 	// Children that fit their parent's column exactly go first, before others widen it.
 	heir := t.scratch[2*n : 3*n]
-	fill(heir, none)
+	vec.Fill(heir, none)
 	for k, p := range t.parent {
 		if p != none && (heir[p] == none || t.below[k] >= t.below[heir[p]]) {
 			heir[p] = int32(k)
@@ -165,7 +166,7 @@ func (s *assembly) entriesOf(node *supernode) []placement {
 
 // findBorders unites, for each supernode, the rows of its entries and of its children.
 func (s *assembly) findBorders(seenBy []int32) {
-	fill(seenBy, none)
+	vec.Fill(seenBy, none)
 	for i := range s.nodes {
 		node := &s.nodes[i]
 		border, end := s.borderOf(node)[:0], node.first+node.width

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/trilha-nlp/trilha/internal/order"
+	"github.com/trilha-nlp/trilha/internal/vec"
 )
 
 // Sizes are binary logarithms here.
@@ -110,7 +111,7 @@ func (a *Analysis) pair() (changed bool) {
 	m := &a.matching
 	if a.follower == nil {
 		a.mates, a.follower = make([]int32, len(m.Price)), make([]int32, a.matrix.Rows)
-		fill(a.follower, none)
+		vec.Fill(a.follower, none)
 	}
 	for i := range a.mates {
 		c, mate, follower := int32(a.variables+i), int32(none), int32(none)

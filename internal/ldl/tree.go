@@ -1,6 +1,9 @@
 package ldl
 
-import "github.com/trilha-nlp/trilha/internal/order"
+import (
+	"github.com/trilha-nlp/trilha/internal/order"
+	"github.com/trilha-nlp/trilha/internal/vec"
+)
 
 const none = -1
 
@@ -86,7 +89,7 @@ func (t *tree) renumber(rank, scratch []int32) {
 // Siblings keep their order.
 func postorder(rank, parent, scratch []int32) {
 	size := scratch
-	fill(size, 1)
+	vec.Fill(size, 1)
 	for k, p := range parent {
 		if p != none {
 			size[p] += size[k]
@@ -110,7 +113,7 @@ func postorder(rank, parent, scratch []int32) {
 // each of its entries in the matrix, and takes one off at the common ancestor of successive
 // entries and at i itself; a column's count is then the sum over its descendants.
 func (t *tree) countColumns(g order.Graph, previous, set, count []int32) {
-	fill(previous, none)
+	vec.Fill(previous, none)
 	clear(count)
 	for k := range set {
 		set[k] = int32(k)
@@ -149,12 +152,6 @@ func findRoot(set []int32, k int32) int32 {
 func invert(inverse, permutation []int32) {
 	for k, v := range permutation {
 		inverse[v] = int32(k)
-	}
-}
-
-func fill(s []int32, value int32) {
-	for i := range s {
-		s[i] = value
 	}
 }
 

@@ -18,6 +18,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/trilha-nlp/trilha/ball"
+	"github.com/trilha-nlp/trilha/internal/vec"
 )
 
 const (
@@ -86,7 +87,7 @@ func New(problem *Problem, start []float64) (*Solver, error) {
 
 func (s *Solver) evaluate(x []float64) (p *Point, err error) {
 	p = &Point{X: x, C: make([]float64, s.problem.Constraints)}
-	if p.F, err = s.problem.Values(p.C, x); err == nil && !finite(p.F+floats.Norm(p.C, 1)) {
+	if p.F, err = s.problem.Values(p.C, x); err == nil && !vec.Finite(p.F+floats.Norm(p.C, 1)) {
 		err = errNotFinite
 	}
 	return p, err
@@ -105,7 +106,7 @@ func (s *Solver) differentiate(p *Point) (err error) {
 	if p.Y, err = p.linearized.Multipliers(p.Gradient); err != nil {
 		return err
 	}
-	if err = s.problem.Hessian(p.hessian, p.X, p.Y); err == nil && !finite(p.hessian.Norm(1)) {
+	if err = s.problem.Hessian(p.hessian, p.X, p.Y); err == nil && !vec.Finite(p.hessian.Norm(1)) {
 		err = errNotFinite
 	}
 	return err
@@ -236,5 +237,3 @@ func (s *Solver) decrease(trial *Point) float64 {
 func (s *Solver) noise() float64 {
 	return 10 * epsilon * (math.Abs(s.F) + s.penalty*s.Jacobian.Norm(math.Inf(1))*floats.Norm(s.X, math.Inf(1)))
 }
-
-func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }

@@ -67,8 +67,6 @@ func (m *Model) failAtConstraint(i int, err *nlp.InputError) {
 	}
 }
 
-func finite(value float64) bool { return math.Abs(value) <= math.MaxFloat64 }
-
 func checkRange(lower, upper float64) *nlp.InputError {
 	switch {
 	case !(lower < math.Inf(1) && upper > math.Inf(-1)):

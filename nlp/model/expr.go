@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/trilha-nlp/trilha/internal/tape"
+	"github.com/trilha-nlp/trilha/internal/vec"
 )
 
 // Expr is a variable, a parameter, a number, or a function of these. It is a small
@@ -24,7 +25,7 @@ func (e Expr) with(ref tape.Expr) Expr {
 	switch {
 	case e.fault != sound:
 		return Expr{fault: e.fault}
-	case !finite(factor):
+	case !vec.Finite(factor):
 		return Expr{fault: notFinite}
 	case isNumber:
 		return Expr{ref: ref}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/trilha-nlp/trilha/internal/vec"
 	"github.com/trilha-nlp/trilha/nlp"
 )
 
@@ -23,7 +24,7 @@ func (m *Model) Params(name string, values ...float64) []Expr {
 func (m *Model) addParameter(name string, value float64, numbered bool) Expr {
 	m.parameterNames.add(name, 1, numbered)
 	m.parameters = append(m.parameters, value)
-	if !finite(value) && m.err == nil {
+	if !vec.Finite(value) && m.err == nil {
 		m.fail(m.badValue(len(m.parameters)-1, value))
 	}
 	return Expr{owner: m, ref: m.tape().Parameter()}
@@ -40,7 +41,7 @@ func (m *Model) Set(parameter Expr, value float64) error {
 	if err != nil {
 		return err
 	}
-	if !finite(value) {
+	if !vec.Finite(value) {
 		return m.badValue(k, value)
 	}
 	m.parameters[k] = value

@@ -99,7 +99,7 @@ func (m *Model) configure(from, to int, options []Option) {
 	for j := from; j < to && m.err == nil; j++ {
 		if err := checkRange(m.lower[j], m.upper[j]); err != nil {
 			m.failAtVariable(j, err)
-		} else if !finite(m.start[j]) {
+		} else if !vec.Finite(m.start[j]) {
 			m.failAtVariable(j, inputError(nlp.ErrNotFinite, "Start", "%v", m.start[j]))
 		}
 	}

@@ -12,6 +12,7 @@ import (
 )
 
 const (
+	// largestGradient keeps one steep function from outweighing the others in H and in the filter.
 	largestGradient = 100
 	// muFloor times the tolerance is the smallest μ.
 	muFloor = 1e-3

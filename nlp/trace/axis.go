@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/trilha-nlp/trilha/internal/vec"
 )
 
 // huge caps the magnitudes on an axis, so that their differences stay finite.
@@ -37,7 +39,7 @@ func (a axis) position(v float64) float64 {
 
 // extent returns the range of the finite values, or (1, 1) if there are none.
 func extent(values []float64) (lo, hi float64) {
-	values = slices.DeleteFunc(slices.Clone(values), func(v float64) bool { return !finite(v) })
+	values = slices.DeleteFunc(slices.Clone(values), func(v float64) bool { return !vec.Finite(v) })
 	if len(values) == 0 {
 		return 1, 1
 	}
@@ -101,7 +103,7 @@ func objectiveAxis(values []float64) axis {
 	largest := max(-lo, hi)
 	var sizes []float64
 	for _, v := range values {
-		if finite(v) {
+		if vec.Finite(v) {
 			sizes = append(sizes, math.Abs(v))
 		}
 	}

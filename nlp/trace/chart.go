@@ -4,6 +4,7 @@ import (
 	"image/color"
 	"math"
 
+	"github.com/trilha-nlp/trilha/internal/vec"
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
 )
@@ -134,7 +135,7 @@ func (p painter) layer(l layer) {
 	for _, points := range l.paths {
 		joined := false
 		for _, v := range points {
-			if !finite(v.x) || !finite(v.y) {
+			if !vec.Finite(v.x) || !vec.Finite(v.y) {
 				joined = false
 				continue
 			}

@@ -3,6 +3,8 @@ package trace
 import (
 	"cmp"
 	"slices"
+
+	"github.com/trilha-nlp/trilha/internal/vec"
 )
 
 // Filter draws the last attempt in the (h, f) plane: the iterates, the two
@@ -59,7 +61,7 @@ func undominatedEntries(iterations []Iteration, sense float64) []point {
 		if it.FilterSize == 0 || it.FilterSize == 1 && it.FilterKept {
 			entries = nil
 		}
-		if it.FilterKept && finite(it.FilterH) && finite(it.FilterF) {
+		if it.FilterKept && vec.Finite(it.FilterH) && vec.Finite(it.FilterF) {
 			entries = append(entries, point{it.FilterH, it.FilterF})
 		}
 	}
@@ -83,7 +85,7 @@ func stepLayers(iterations []Iteration) []layer {
 		from, between, to := point{before.H, before.F}, point{it.RestoredH, it.RestoredF}, point{it.H, it.F}
 		if it.Restoration.Action == "carried" {
 			whole.name = "both"
-		} else if finite(between.x) && finite(between.y) {
+		} else if vec.Finite(between.x) && vec.Finite(between.y) {
 			restoration.join(from, between)
 			tangent.join(between, to)
 			continue

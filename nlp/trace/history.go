@@ -3,6 +3,8 @@ package trace
 import (
 	"math"
 	"slices"
+
+	"github.com/trilha-nlp/trilha/internal/vec"
 )
 
 // Convergence draws the KKT error and the infeasibility h against the iteration.
@@ -76,7 +78,7 @@ func (r *Run) history(title string, all ...series) Figure {
 	var drawn []float64
 	for _, s := range all {
 		values := column(iterations, s.value)
-		if !slices.ContainsFunc(values, func(v float64) bool { return v > 0 && finite(v) }) {
+		if !slices.ContainsFunc(values, func(v float64) bool { return v > 0 && vec.Finite(v) }) {
 			continue
 		}
 		drawn = append(drawn, values...)

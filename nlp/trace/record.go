@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"strconv"
+
+	"github.com/trilha-nlp/trilha/internal/vec"
 )
 
 // record is one JSON object of the log. Its getters never fail, so that a field
@@ -50,7 +52,7 @@ func (r record) count(key string) int {
 }
 
 func (r record) seconds(key string) float64 {
-	if x := r.number(key); x >= 0 && finite(x) {
+	if x := r.number(key); x >= 0 && vec.Finite(x) {
 		return x
 	}
 	return 0
@@ -132,5 +134,3 @@ func (r record) end() *End {
 	}
 	return end
 }
-
-func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }

@@ -3,6 +3,8 @@ package trace
 import (
 	"fmt"
 	"strconv"
+
+	"github.com/trilha-nlp/trilha/internal/vec"
 )
 
 // Time draws the wall time of each phase.
@@ -20,7 +22,7 @@ func (r *Run) Time() Figure {
 		{"optimality", blue, t.OptimalitySeconds},
 		{"other", silver, max(t.Seconds-total, 0)},
 	}
-	if total = max(total, t.Seconds); !finite(total) || total < 1e-9 || total > huge {
+	if total = max(total, t.Seconds); !vec.Finite(total) || total < 1e-9 || total > huge {
 		c.absent = "The log has no times."
 		return Figure{[]chart{c}}
 	}
