@@ -29,7 +29,7 @@ func (w *watchdog) stalled(x *standard.Point, kktError float64, task *tangent.Ta
 	}
 	least := 1e-14
 	if kktError < 1e-6 {
-		least = 1e-8 / math.Abs(task.Form.UserObjective(1))
+		least = 1e-8 * task.Form.ObjectiveUnit()
 	}
 	if x.F < w.f-1e-7*math.Abs(w.f)-least {
 		w.f, w.h, progress = x.F, max(w.h, x.H), true

@@ -19,6 +19,7 @@ func (s *Settings) resolve(p *Problem) (Settings, error) {
 	}
 	r.Method = cmp.Or(r.Method, Auto)
 	r.Tolerance = cmp.Or(r.Tolerance, 1e-8)
+	r.ViolationTolerance = cmp.Or(r.ViolationTolerance, max(1e-4, r.FeasibilityTolerance))
 	r.FeasibilityTolerance = cmp.Or(r.FeasibilityTolerance, r.Tolerance)
 	r.AcceptableTolerance = max(cmp.Or(r.AcceptableTolerance, 1e-6), r.Tolerance)
 	r.MaxIterations = max(0, cmp.Or(r.MaxIterations, 3000))
@@ -43,6 +44,7 @@ func (s *Settings) check(p *Problem) error {
 	}{
 		{"Tolerance", s.Tolerance, math.Inf(1)},
 		{"FeasibilityTolerance", s.FeasibilityTolerance, math.Inf(1)},
+		{"ViolationTolerance", s.ViolationTolerance, math.Inf(1)},
 		{"AcceptableTolerance", s.AcceptableTolerance, math.Inf(1)},
 		{"BoundPush", s.BoundPush, 0.5},
 		{"MaxTime", s.MaxTime.Seconds(), math.Inf(1)},

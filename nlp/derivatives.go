@@ -8,6 +8,7 @@ import (
 	"github.com/trilha-nlp/trilha/internal/findiff"
 	"github.com/trilha-nlp/trilha/internal/original"
 	"github.com/trilha-nlp/trilha/internal/vec"
+	"github.com/trilha-nlp/trilha/internal/verdict"
 	"github.com/trilha-nlp/trilha/nlp/standard"
 )
 
@@ -20,9 +21,9 @@ type differences struct {
 	// Jacobian needs a group for each variable anyway.
 	gradient, jacobian *findiff.Differ
 
-	ctx     context.Context // of the solve in progress
-	careful bool
-	doubt   []float64
+	ctx           context.Context // of the solve in progress
+	careful       bool
+	doubt, scales []float64
 }
 
 // supplyDerivatives fills in Grad and JacobianValues where they are needed and
@@ -33,7 +34,7 @@ func supplyDerivatives(p *original.Problem) *differences {
 	if !needsGradient && !needsJacobian {
 		return nil
 	}
-	d := &differences{problem: p, doubt: make([]float64, n)}
+	d := &differences{problem: p, doubt: make([]float64, n), scales: make([]float64, n)}
 	var pattern []Entry
 	if needsJacobian {
 		pattern = p.Jacobian.Entries()
@@ -72,7 +73,14 @@ func (d *differences) begin(ctx context.Context, careful bool) {
 
 func (d *differences) differentiate(differ *findiff.Differ, x []float64) error {
 	p, before := d.problem, differ.Evaluations
-	err := differ.Differentiate(d.ctx, x, &findiff.Domain{Lower: p.Lower, Upper: p.Upper, Scales: p.VariableScales}, d.careful)
+	domain := findiff.Domain{Lower: p.Lower, Upper: p.Upper, Scales: p.VariableScales}
+	if p.Units != nil {
+		for j, unit := range p.Units.Variables {
+			d.scales[j] = 1 / unit
+		}
+		domain.Scales = d.scales
+	}
+	err := differ.Differentiate(d.ctx, x, &domain, d.careful)
 	p.Evaluations += differ.Evaluations - before
 	return err
 }
@@ -92,23 +100,24 @@ func (d *differences) writeJacobian(values, x []float64) (err error) {
 	return err
 }
 
-// confirm makes the measure of p, which the judge is about to rank, safe to
-// call a success.
-func (d *differences) confirm(r *run, p *standard.Point, y []float64) {
-	s := &r.judge.current
-	if d == nil || !d.careful && r.judge.rankOf(s) < rankAcceptable {
-		return
-	}
-	if form := r.solver.form; !d.careful {
-		d.careful = true
-		// A new evaluation makes the form ask for new derivatives.
-		if form.Evaluate(p) != nil {
-			s.Stationarity = math.Inf(1)
+// measure has the judge measure p, in a way that makes it safe to call a success.
+func (d *differences) measure(r *run, p *standard.Point, y []float64) {
+	s := &r.judge.Current
+	if d == nil || !d.careful {
+		if rank := r.judge.Measure(nil); d == nil || rank < verdict.Acceptable && s.Working.Max() > r.settings.AcceptableTolerance {
 			return
 		}
-		form.Measure(s, p, y)
+		d.careful = true
+		// A new evaluation makes the form ask for new derivatives.
+		if form := r.solver.form; form.Evaluate(p) == nil {
+			form.Measure(&s.Solution, p, y)
+		} else {
+			s.Defined = false
+			d.problem.Measure(&s.Solution)
+		}
 	}
-	s.Stationarity += d.uncertainty(s)
+	s.Stationarity += d.uncertainty(&s.Solution)
+	r.judge.Measure(d.doubt)
 }
 
 // uncertainty bounds what the errors of the differences can add to the
@@ -139,10 +148,10 @@ func (r *run) solveWithCare(ctx context.Context, m method) error {
 	d := r.solver.differences
 	d.begin(ctx, false)
 	err := m.solve(ctx, r)
-	if d == nil || d.careful || err != nil || r.judge.decided() {
+	if d == nil || d.careful || err != nil || r.judge.Decided() {
 		return err
 	}
-	d.careful, r.judge.stationary = true, false
-	r.settings.WarmStart = &Result{X: slices.Clone(r.judge.best.X)}
+	d.careful, r.judge.Stationary = true, false
+	r.settings.WarmStart = &Result{X: slices.Clone(r.judge.Best.X)}
 	return m.solve(ctx, r)
 }

@@ -24,19 +24,14 @@ func (r *run) logStart() {
 		return
 	}
 	o, s := &r.solver.original, &r.settings
-	equalities := 0
-	for i, lower := range o.RowLower {
-		if lower == o.RowUpper[i] {
-			equalities++
-		}
-	}
 	e.Int("schema", logSchema).Str("method", string(s.Method)).
-		Int("variables", len(o.Lower)).Int("constraints", len(o.RowLower)).Int("equalities", equalities).
+		Int("variables", len(o.Lower)).Int("constraints", len(o.RowLower)).Int("equalities", o.Equalities()).
 		Int("jacobian_nonzeros", len(o.Jacobian.Values)).Int("hessian_nonzeros", len(o.HessianPattern)).
 		Bool("maximize", o.Sense < 0).
 		Dict("settings", e.CreateDict().
 			Float64("tolerance", s.Tolerance).Float64("feasibility_tolerance", s.FeasibilityTolerance).
-			Float64("acceptable_tolerance", s.AcceptableTolerance).Int("max_iterations", s.MaxIterations).
+			Float64("acceptable_tolerance", s.AcceptableTolerance).Float64("violation_tolerance", s.ViolationTolerance).
+			Int("max_iterations", s.MaxIterations).
 			Float64("max_seconds", s.MaxTime.Seconds()).Bool("quasi_newton", s.QuasiNewton).Bool("scaling", !s.NoScaling).
 			Float64("bound_push", s.BoundPush).Bool("halt_on_error", s.HaltOnError).Bool("warm_start", s.WarmStart != nil).
 			Bool("limited_memory", s.LimitedMemory).Int("threads", s.Threads)).
@@ -54,7 +49,7 @@ func (r *run) logIteration(it *filter.Iteration) {
 	}
 	form := r.solver.form
 	e.Int("k", r.iterations).Str("method", string(r.method)).Str("kind", it.Kind).
-		Float64("f", form.UserObjective(it.Point.F)).Float64("h", it.Point.H).Float64("kkt_error", it.KKTError).
+		Float64("f", form.UserObjective(it.Point.F)).Float64("h", it.Point.H).Float64("kkt_error", r.kktError).
 		Float64("radius", it.Radius).Float64("mu", it.Mu).Int("filter_size", it.FilterSize).
 		Float64("seconds", time.Since(r.began).Seconds())
 	if it.Restored != nil && it.Kind != "start" {
@@ -74,6 +69,11 @@ func phaseRecord(parent *zerolog.Event, action string, steps int, cost filter.Co
 		Int("evaluations", cost.Evaluations).Float64("seconds", cost.Time.Seconds())
 }
 
+func errorsRecord(parent *zerolog.Event, errors KKTErrors) *zerolog.Event {
+	return parent.CreateDict().Float64("infeasibility", errors.Infeasibility).
+		Float64("stationarity", errors.Stationarity).Float64("complementarity", errors.Complementarity)
+}
+
 // logRefusal closes the log of a solve that found bad input after it began.
 func (r *run) logRefusal(err error) { r.record("refused").Str("reason", err.Error()).Send() }
 
@@ -90,7 +90,8 @@ func (r *run) logEnd(result *Result) {
 	e.Str("status", string(result.Status)).Str("stop", string(result.Stop)).Float64("objective", result.Objective).
 		Float64("infeasibility", result.Residuals.Infeasibility).Float64("stationarity", result.Residuals.Stationarity).
 		Float64("complementarity", result.Residuals.Complementarity).Bool("second_order", result.SecondOrder).
-		Bool("finite_differences", result.FiniteDifferences).
+		Dict("backward", errorsRecord(e, result.Backward)).Dict("absolute", errorsRecord(e, result.Absolute)).
+		Str("obstacle", result.Obstacle).Bool("finite_differences", result.FiniteDifferences).
 		Int("iterations", counts.Iterations).Int("evaluations", counts.Evaluations).Int("gradients", counts.Gradients).
 		Int("hessians", counts.Hessians).Int("factorizations", counts.Factorizations).
 		Float64("seconds", times.Total.Seconds()).Float64("setup_seconds", times.Setup.Seconds()).

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/trilha-nlp/trilha/box"
+	"github.com/trilha-nlp/trilha/internal/original"
 	"github.com/trilha-nlp/trilha/ipm"
 )
 
@@ -29,8 +30,8 @@ type boxMethod struct {
 
 	// lastError is the KKT error of an earlier iterate, and hovering counts the
 	// iterates since then, all acceptable, that have not halved it.
-	lastError float64
-	hovering  int
+	lastError, lastValue float64
+	hovering             int
 }
 
 // solveBETRA, when it is Auto's choice, hands a quadratic program that keeps
@@ -45,8 +46,8 @@ func solveBETRA(ctx context.Context, r *run) error {
 	if err := b.solve(ctx, r, impatient); !errors.Is(err, errManyFaces) {
 		return err
 	}
-	reached := slices.Clone(r.judge.best.X)
-	if _, err := r.solver.qp.solve(ctx, r); err != nil || r.judge.decided() {
+	reached := slices.Clone(r.judge.Best.X)
+	if _, err := r.solver.qp.solve(ctx, r); err != nil || r.judge.Decided() {
 		return err
 	}
 	options.Push = 0
@@ -76,8 +77,13 @@ func (b *boxMethod) solve(ctx context.Context, r *run, impatient bool) error {
 	}
 	b.lastError, b.hovering = math.Inf(1), 0
 	before := r.factorizations
+	// The judge says when to stop, through the callback. That does not see the start.
+	tolerance := math.SmallestNonzeroFloat64
+	if b.settled {
+		tolerance = max(tolerance, b.projectedGradient())
+	}
 	settings := box.Settings{
-		Tolerance:     r.settings.Tolerance / math.Abs(b.form.UserObjective(1)),
+		Tolerance:     tolerance,
 		MaxIterations: r.boxBudget(), Threads: r.settings.Threads, Logger: r.settings.Logger,
 		Callback: func(it *box.Iteration) error {
 			r.factorizations = before + it.Factorizations
@@ -85,7 +91,7 @@ func (b *boxMethod) solve(ctx context.Context, r *run, impatient bool) error {
 				return err
 			}
 			err := b.report(r, it.Kind, it.Radius, nil)
-			it.Stationary = b.settled || r.method == BETRA && b.hovers(r.settings.AcceptableTolerance)
+			it.Stationary = b.settled || r.method == BETRA && b.hovers(r)
 			if err == nil && impatient && !it.Stationary && it.Factorizations >= manyFaces {
 				return errManyFaces
 			}
@@ -102,9 +108,18 @@ func (b *boxMethod) solve(ctx context.Context, r *run, impatient bool) error {
 	if result != nil && b.visit(result.X) == nil {
 		r.factorizations = before + result.Factorizations
 		r.Assess(b.point, nil)
-		r.judge.secondOrder = r.judge.latestIsBest && result.SecondOrder && b.form.Exact()
+		r.judge.SecondOrder = r.judge.LatestIsBest && result.SecondOrder && b.form.Exact() && !b.form.HessianFailed()
 	}
 	return err
+}
+
+// projectedGradient is the measure that package box compares with its tolerance.
+func (b *boxMethod) projectedGradient() (largest float64) {
+	for j, g := range b.form.Gradient {
+		room, _ := original.Pressed(b.point.X[j], g, b.form.Lower[j], b.form.Upper[j])
+		largest = max(largest, min(math.Abs(g), room))
+	}
+	return largest
 }
 
 // boxBudget leaves a third of Auto's iterations, unless they are few, to the
@@ -118,15 +133,16 @@ func (r *run) boxBudget() int {
 
 // hovers reports that the iterates stay acceptable but have ceased to converge, as
 // on a plateau or at round-off level.
-func (b *boxMethod) hovers(acceptable float64) bool {
-	switch kktError := b.record.KKTError; {
-	case kktError > acceptable:
+func (b *boxMethod) hovers(r *run) bool {
+	switch kktError := r.judge.Latest().Backward.Max(); {
+	case kktError > r.settings.AcceptableTolerance:
 		b.lastError, b.hovering = math.Inf(1), 0
-	case kktError > b.lastError/2:
+	case kktError > b.lastError/2 && b.point.F >= b.lastValue-1e-12*math.Abs(b.lastValue):
 		b.hovering++
 	default:
 		b.lastError, b.hovering = kktError, 0
 	}
+	b.lastValue = b.point.F
 	return b.hovering >= maxHovering
 }
 

@@ -52,8 +52,10 @@ func (r *run) unlessOnlyUndefined(ctx context.Context, err error) error {
 func (r *run) conclude(outcome filter.Outcome) {
 	switch outcome {
 	case filter.Minimum:
-		r.judge.secondOrder = r.judge.secondOrder || r.judge.latestIsBest
+		r.judge.SecondOrder = r.judge.SecondOrder || r.judge.LatestIsBest
 	case filter.Infeasible:
-		r.judge.markStationary(r.method)
+		if r.judge.MarkStationary(); r.judge.LatestIsBest {
+			r.bestMethod = r.method
+		}
 	}
 }

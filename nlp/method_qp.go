@@ -27,7 +27,7 @@ func solveQP(ctx context.Context, r *run) error {
 	if !convex && err == nil {
 		return r.unsuitable("needs a convex objective, and this one has negative curvature")
 	}
-	if err != nil || r.judge.decided() {
+	if err != nil || r.judge.Decided() {
 		return err
 	}
 	// The path has no end on an infeasible or unbounded program: get the verdict.
@@ -65,7 +65,7 @@ func (q *qpMethod) solve(ctx context.Context, r *run) (convex bool, err error) {
 		kktError, settled = r.Assess(&q.point, stepper.Y)
 		err = q.report(r, "path", kktError, stepper.Mu())
 	}
-	r.judge.secondOrder = r.judge.decided()
+	r.judge.SecondOrder = r.judge.Decided() && !form.HessianFailed()
 	if errors.Is(err, ipm.ErrNotConvex) || errors.Is(err, ipm.ErrBreakdown) || errors.Is(err, ipm.ErrNoSolution) {
 		return !errors.Is(err, ipm.ErrNotConvex), nil
 	}

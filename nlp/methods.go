@@ -103,12 +103,18 @@ func solveAuto(ctx context.Context, r *run) error {
 	var err error
 	switch {
 	case r.settings.Restoration != nil || r.settings.Tangent != nil:
+		return solveFilter(ctx, r)
 	case r.firstConstraint() < 0 && !r.settings.QuasiNewton:
-		err = solveBETRA(ctx, r)
+		if err = solveBETRA(ctx, r); err == nil && r.settings.WarmStart == nil && r.judge.OnPlateau() {
+			r.reason = "the minimum is degenerate, so another method gives a second opinion"
+			return solveFilter(ctx, r)
+		}
 	case !slices.Contains(r.solver.original.Linear, false) && notQuadratic(r) == "" && r.settings.WarmStart == nil:
 		_, err = r.solver.qp.solve(ctx, r)
+	default:
+		return solveFilter(ctx, r)
 	}
-	if err != nil || r.judge.decided() {
+	if err != nil || r.judge.Decided() {
 		return err
 	}
 	return solveFilter(ctx, r)

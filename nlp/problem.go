@@ -54,7 +54,8 @@ type Problem struct {
 	VariableNames, ConstraintNames []string
 	// ObjectiveScale, VariableScales and ConstraintScales are positive factors by
 	// which the solver multiplies each quantity. Optional; a zero leaves the
-	// choice to the solver.
+	// choice to the solver. A constraint with a factor is acceptable once its
+	// violation times that factor meets the tolerance.
 	ObjectiveScale                   float64
 	VariableScales, ConstraintScales []float64
 

@@ -8,7 +8,7 @@ type Status string
 // The statuses. Only Optimal and Acceptable are successes.
 const (
 	Optimal           Status = "optimal"            // KKT conditions hold within Tolerance
-	Acceptable        Status = "acceptable"         // KKT conditions hold within AcceptableTolerance
+	Acceptable        Status = "acceptable"         // they hold within AcceptableTolerance, or as far as round-off allows
 	Feasible          Status = "feasible"           // constraints hold; optimality was not shown
 	NotFeasible       Status = "not feasible"       // constraints do not hold; a feasible point may exist
 	LocallyInfeasible Status = "locally infeasible" // a stationary point of the violation, which is not zero
@@ -50,6 +50,17 @@ type Result struct {
 	BoundDuals  []float64 // one for each variable
 
 	Residuals Residuals
+	// Backward has the errors that decide the Status. They do not depend on units, and
+	// docs/status.md defines them. The dual two can be +Inf at a point that is not feasible.
+	Backward KKTErrors
+	// Absolute has the largest violation, the largest element of ∇f − Jᵀ Duals − BoundDuals,
+	// and the largest multiplier × distance to its bound, none of them divided by anything.
+	Absolute KKTErrors
+	// Sizes has the size that the solver found for each variable at the start.
+	Sizes []float64
+	// Obstacle says in plain words which variable or constraint kept the point from being
+	// a success. It is empty at a success.
+	Obstacle string
 	// SecondOrder reports that the Hessian of the Lagrangian was checked, and has
 	// no negative curvature along the active constraints. A warm start leaves the
 	// check out if its last model was convex.
@@ -79,6 +90,9 @@ type Residuals struct {
 
 // Max returns the largest of the three.
 func (r Residuals) Max() float64 { return max(r.Infeasibility, r.Stationarity, r.Complementarity) }
+
+// KKTErrors has one number for each of the KKT conditions.
+type KKTErrors struct{ Infeasibility, Stationarity, Complementarity float64 }
 
 // Violation names a constraint that does not hold.
 type Violation struct {

@@ -1,14 +1,14 @@
 package nlp
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"time"
 
 	"github.com/trilha-nlp/trilha/filter"
-	"github.com/trilha-nlp/trilha/internal/original"
 	"github.com/trilha-nlp/trilha/internal/vec"
+	"github.com/trilha-nlp/trilha/internal/verdict"
 	"github.com/trilha-nlp/trilha/nlp/standard"
 )
 
@@ -23,9 +23,15 @@ type run struct {
 	settings Settings
 	began    time.Time
 
-	method   Method // of the attempt in progress
-	attempts int
-	judge    judge
+	method     Method // of the attempt in progress
+	attempts   int
+	judge      verdict.Judge
+	bestMethod Method  // that found the judge's best point
+	kktError   float64 // of the latest point, in the user's units
+
+	units unitChoice
+	// reason, if set, is why the method runs again, and goes to the log with its next attempt.
+	reason string
 
 	iterations int
 	// factorizations holds those of other systems than the form's current one,
@@ -39,11 +45,16 @@ type run struct {
 
 func (r *run) reset(s *Solver, settings Settings, began time.Time) {
 	r.solver, r.settings, r.began = s, settings, began
+	r.reason = ""
 	r.attempts, r.iterations, r.factorizations, r.times = 0, 0, 0, Times{}
 	_, r.formBase = s.form.Work()
 	o := &s.original
-	o.Evaluations, o.Gradients, o.Hessians, o.Time = 0, 0, 0, 0
-	r.judge.reset(&r.settings, o.Sense)
+	o.Begin()
+	o.ExactHessian = o.Hessian != nil && !settings.QuasiNewton
+	r.judge.Reset(o, &r.units.atStart, verdict.Tolerances{
+		Optimal: settings.Tolerance, Acceptable: settings.AcceptableTolerance,
+		Feasible: settings.FeasibilityTolerance, Violation: settings.ViolationTolerance,
+	})
 }
 
 // start returns the user's first point.
@@ -68,12 +79,13 @@ func (r *run) options() standard.Options {
 // reason says why an earlier attempt was not enough.
 func (r *run) attempt(method Method, reason string, start []float64, options standard.Options) error {
 	if r.attempts++; r.attempts > 1 {
-		r.logAttempt(method, reason)
+		r.logAttempt(method, cmp.Or(r.reason, reason))
 	}
-	r.method = method
+	r.method, r.reason = method, ""
 	s, since := r.solver, time.Now()
 	r.factorizations = r.counts().Factorizations
 	options.Fresh = r.attempts == 1 && r.settings.WarmStart == nil
+	s.original.Units = r.units.current()
 	err := s.form.Prepare(&s.first, start, options)
 	if err == nil && (method == Filter || method == QP) {
 		s.form.Stepper() // the analysis counts as set-up
@@ -92,12 +104,14 @@ func (r *run) attempt(method Method, reason string, start []float64, options sta
 // hasPoint makes sure that the judge has a point to return, and reports whether it
 // does. A solve that is cancelled in its first derivatives has only the start.
 func (r *run) hasPoint() bool {
-	if r.judge.rank != rankNone {
-		return true
-	}
-	o, s := &r.solver.original, &r.judge.current
+	return r.judge.Rank != verdict.None || r.considerValues(r.start())
+}
+
+// considerValues shows the judge a point without derivatives, if it can be evaluated.
+func (r *run) considerValues(point []float64) bool {
+	o, s := &r.solver.original, &r.judge.Current
 	s.Resize(len(o.Lower), len(o.RowLower))
-	for j, x := range r.start() {
+	for j, x := range point {
 		s.X[j] = vec.Clamp(x, o.Lower[j], o.Upper[j])
 	}
 	var err error
@@ -105,12 +119,10 @@ func (r *run) hasPoint() bool {
 		return false
 	}
 	clear(s.Duals)
-	clear(s.BoundDuals)
-	s.Infeasibility, s.Stationarity, s.Complementarity, s.Slope = 0, math.Inf(1), 0, 0
-	for i, c := range s.C {
-		s.Infeasibility = max(s.Infeasibility, original.RelativeViolation(c, o.RowLower[i], o.RowUpper[i]))
-	}
-	r.judge.consider(r.method)
+	s.Defined = false
+	o.Measure(&s.Solution)
+	r.judge.Measure(nil)
+	r.consider()
 	return true
 }
 
@@ -125,10 +137,18 @@ func (r *run) counts() Counts {
 
 // Assess implements filter.Observer, and serves every method.
 func (r *run) Assess(p *standard.Point, y []float64) (kktError float64, settled bool) {
-	r.solver.form.Measure(&r.judge.current, p, y)
-	r.solver.differences.confirm(r, p, y)
-	kktError = r.judge.current.Error()
-	return kktError, r.judge.consider(r.method)
+	s := &r.judge.Current
+	r.solver.form.Measure(&s.Solution, p, y)
+	r.solver.differences.measure(r, p, y)
+	r.kktError, kktError = s.Max(), s.Working.Max()
+	return kktError, r.consider()
+}
+
+func (r *run) consider() (settled bool) {
+	if settled = r.judge.Consider(); r.judge.LatestIsBest {
+		r.bestMethod = r.method
+	}
+	return settled
 }
 
 // Record implements filter.Observer, and serves every method. A record of kind
@@ -161,7 +181,7 @@ func (r *run) callBack(it *filter.Iteration) error {
 	form.UserVariables(r.x, it.Point.X)
 	r.iteration = Iteration{
 		K: r.iterations, Kind: it.Kind, X: r.x, Objective: form.UserObjective(it.Point.F), H: it.Point.H,
-		KKTError: it.KKTError, Radius: it.Radius, Mu: it.Mu, FilterSize: it.FilterSize,
+		KKTError: r.kktError, Radius: it.Radius, Mu: it.Mu, FilterSize: it.FilterSize,
 		Counts: r.counts(), Elapsed: time.Since(r.began),
 	}
 	if it.Restored != nil {

@@ -30,14 +30,18 @@ const (
 type Settings struct {
 	// Method defaults to Auto.
 	Method Method
-	// Tolerance bounds Residuals.Stationarity and Residuals.Complementarity at an
-	// Optimal point. Positive; default 1e-8.
+	// Tolerance bounds the stationarity and the complementarity of an Optimal point, in
+	// Result.Residuals and in Result.Backward. Positive; default 1e-8.
 	Tolerance float64
-	// FeasibilityTolerance bounds Residuals.Infeasibility at an Optimal point.
-	// Positive; default Tolerance.
+	// FeasibilityTolerance does the same for the infeasibility. Positive; default Tolerance.
 	FeasibilityTolerance float64
-	// AcceptableTolerance bounds the residuals of an Acceptable point, which is
-	// returned when round-off stops progress. Default 1e-6, or Tolerance if larger.
+	// ViolationTolerance bounds each constraint's violation at a success, in its own
+	// units and down to its round-off. Positive; default 1e-4, or FeasibilityTolerance
+	// if that is set and larger.
+	ViolationTolerance float64
+	// AcceptableTolerance bounds the residuals of an Acceptable point, which is returned
+	// when progress stops. Where they are round-off, the backward errors must meet
+	// Tolerance instead. Default 1e-6, or Tolerance if larger.
 	AcceptableTolerance float64
 	// MaxIterations limits the iterations of all attempts together. Default 3000;
 	// a negative value allows none and judges the start.
@@ -49,7 +53,8 @@ type Settings struct {
 	// LimitedMemory implies QuasiNewton, and uses the latest steps only. Without
 	// it the approximation has limited memory on a large problem alone.
 	LimitedMemory bool
-	// NoScaling turns automatic scaling off. The problem's own factors still apply.
+	// NoScaling turns automatic scaling off, unless the solve decides nothing without it.
+	// The problem's own factors still apply, and the verdict does not change.
 	NoScaling bool
 	// BoundPush is the relative distance by which the start is moved inside its
 	// bounds. In (0, 0.5); default 0.01.

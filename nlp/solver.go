@@ -34,7 +34,7 @@ type Solver struct {
 
 	differences *differences // nil when the first derivatives are given
 
-	lanes [2]lane
+	lanes [3]lane
 	box   boxMethod
 	qp    qpMethod
 
@@ -121,6 +121,7 @@ func (s *Solver) Solve(ctx context.Context, settings *Settings) (*Result, error)
 }
 
 func (s *Solver) solve(ctx context.Context, given *Settings, began time.Time) (*Result, error) {
+	continued := s.solution != nil && given != nil && given.WarmStart != nil
 	s.solution, s.linearised = nil, nil
 	if err := s.problem.checkValues(len(s.original.Lower), len(s.original.RowLower)); err != nil {
 		return nil, err
@@ -146,8 +147,13 @@ func (s *Solver) solve(ctx context.Context, given *Settings, began time.Time) (*
 		defer s.original.OnFailure(nil)
 	}
 	r.logStart()
-	err = r.solveWithCare(ctx, method)
-	if ctx.Err() != nil && (errors.Is(err, ctx.Err()) || err == nil && !r.judge.decided()) && r.hasPoint() {
+	s.differences.begin(ctx, false)
+	if r.units.inherited = continued; !continued {
+		r.units.choose(&s.original, r.start())
+	}
+	r.units.begin(&s.original, settings.NoScaling, r.isCheap())
+	err = r.solveAndConfirm(ctx, method)
+	if ctx.Err() != nil && (errors.Is(err, ctx.Err()) || err == nil && !r.judge.Decided()) && r.hasPoint() {
 		err = interruption(ctx)
 	} else if input, ok := errors.AsType[*InputError](err); ok && !errors.Is(err, errCallback) {
 		r.logRefusal(input)
@@ -156,7 +162,7 @@ func (s *Solver) solve(ctx context.Context, given *Settings, began time.Time) (*
 	result := r.result(err)
 	r.logEnd(result)
 	if result.Status.Solved() {
-		s.solution = &r.judge.best
+		s.solution = &r.judge.Best.Solution
 	}
 	return result, s.problem.explain(result, err)
 }
@@ -180,8 +186,8 @@ func (p *Problem) explain(result *Result, cause error) error {
 	if result.Stop == Converged {
 		what = "the problem is " + string(result.Status)
 	}
-	if len(result.Violated) > 0 {
-		what += fmt.Sprintf("; constraint %q is violated by %.3g", result.Violated[0].Name, result.Violated[0].Amount)
+	if result.Obstacle != "" {
+		what += "; " + result.Obstacle
 	}
 	var failure *original.Failure
 	switch {

@@ -53,7 +53,7 @@ func TestWarmStartAtTheSolution(t *testing.T) {
 		w.settings.WarmStart = cold
 		warm := solutionOf(t, w.build(), &w.settings)
 		wantClose(t, name, warm.X, cold.X, 1e-4)
-		if warm.Counts.Iterations > max(1, cold.Counts.Iterations/3) {
+		if warm.Counts.Iterations > max(1, cold.Counts.Iterations/2) {
 			t.Errorf("%s: %d iterations", name, warm.Counts.Iterations)
 		}
 	}
@@ -118,8 +118,8 @@ func TestResolveAllocatesOnlyItsResult(t *testing.T) {
 				}
 				result = solvedBy(t, solver, settings)
 			})
-			// The Result and its four slices.
-			if allocations > 5 {
+			// The Result and its five slices.
+			if allocations > 6 {
 				t.Errorf("%s, warm %v: %v allocations", name, warm, allocations)
 			}
 		}

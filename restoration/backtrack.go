@@ -6,6 +6,9 @@ import (
 	"github.com/trilha-nlp/trilha/internal/vec"
 )
 
+// leastShare is the share of its predicted fall by which a step must lower H.
+const leastShare = 0.01
+
 // backtrack moves task.To along the stepper's step d, and returns the fraction taken.
 // After a refusal it follows the arc z + t·d + t²·bend, on which the curvature of the
 // constraints cancels: a straight step crawls in a curved valley.
@@ -25,7 +28,7 @@ func (r *Newton) backtrack(task *Task, predicted float64) float64 {
 				r.bendRows[i] = (z.C[i] + t*(r.work[i]-z.C[i]) - c) / (t * t)
 			}
 			form.Settle(&r.trial)
-			if r.trial.H <= z.H-0.01*t*predicted && form.Linearize(&r.trial) == nil {
+			if r.trial.H <= z.H-leastShare*t*predicted && form.Linearize(&r.trial) == nil {
 				z.CopyFrom(&r.trial)
 				return t
 			}

@@ -33,15 +33,17 @@ type Newton struct {
 	target         []float64
 	work           []float64 // c + J d
 	bend, bendRows []float64
-	trial          standard.Point
+	trial, runner  standard.Point
+	run            Task // from runner
 	fallback       infeasibility
 
 	// damping ν gives the penalty ‖c + J d‖²/(2ν‖c‖²); 0 asks for J d = −c.
-	damping float64
+	damping    float64
+	failedRuns int
 }
 
 // Reset forgets the earlier steps, and keeps the memory.
-func (r *Newton) Reset() { r.damping = 0 }
+func (r *Newton) Reset() { r.damping, r.failedRuns = 0, 0 }
 
 // Restore implements Phase.
 func (r *Newton) Restore(ctx context.Context, task *Task) (Report, error) {
@@ -94,7 +96,14 @@ func (r *Newton) step(ctx context.Context, task *Task, report *Report) error {
 		return err
 	}
 	before, t := task.To.H, 0.0
-	if err == nil && predicted > 0 {
+	if err == nil && predicted > 0 && !blocked && r.mayRunFreely(task) {
+		if r.runFreely(ctx, task, predicted, report) {
+			t = 1
+		} else if err = task.Form.Linearize(task.To); err == nil {
+			predicted, blocked, err = r.direction(ctx, task)
+		}
+	}
+	if err == nil && predicted > 0 && t == 0 {
 		t = r.backtrack(task, predicted)
 	}
 	ratio := (before - task.To.H) / (t * predicted)

@@ -82,3 +82,16 @@ func TestAnErrorEndsTheSolveWithItsBestPoint(t *testing.T) {
 		t.Errorf("result %+v, error %v", result, err)
 	}
 }
+
+// Newton's method solves this system in a few steps, though the first raises the violation.
+func TestFullStepsOnASquareSystem(t *testing.T) {
+	m := model.New()
+	x := m.Vars("x", 2, model.Start(0.5, 1))
+	m.Equal("valley", x[1].Minus(model.Cosh(x[0].Scale(3))), 0)
+	m.Equal("slope", x[0].Plus(model.Tanh(x[0]).Scale(0.01)).Scale(1e-4), 1e-4*(2+0.01*math.Tanh(2)))
+	p := m.Problem()
+	result, err := nlp.Solve(context.Background(), p, &nlp.Settings{NoScaling: true})
+	if err != nil || math.Abs(result.X[1]-math.Cosh(6)) > 1e-6 || result.Counts.Evaluations > 6 {
+		t.Errorf("%v after %d evaluations, error %v", result.X, result.Counts.Evaluations, err)
+	}
+}

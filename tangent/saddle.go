@@ -27,7 +27,7 @@ func (c *CentralPath) Examine(ctx context.Context, task *Task) (minimum bool, re
 		return true, report, nil
 	}
 	task.Carry, task.Multipliers.Known = false, true
-	if err := c.build(ctx, task); err != nil {
+	if err := c.build(ctx, task); err != nil || form.HessianFailed() {
 		return false, report, err
 	}
 	sigma, system := c.activeWeights(task), form.Stepper().System()
@@ -98,7 +98,7 @@ func (c *CentralPath) findNegativeCurvature(task *Task, sigma []float64) bool {
 // escape tries ever shorter steps in both senses of the direction found.
 func (c *CentralPath) escape(task *Task, report *Report) {
 	form, z, x := task.Form, task.From, task.To
-	worthwhile := 1e-7 * max(math.Abs(z.F), 1e-3*math.Abs(1/form.UserObjective(1)))
+	worthwhile := 1e-7 * max(math.Abs(z.F), 1e-3*form.ObjectiveUnit())
 	for t := 0.5; -t*t*c.curvature/2 > worthwhile; t /= 4 {
 		for _, sense := range [...]float64{t, -t} {
 			form.Move(x, z.X, sense, c.d, 0.1)

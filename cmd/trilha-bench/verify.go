@@ -34,9 +34,11 @@ const (
 // residuals is what an answer's point and duals give when evaluated.
 type residuals struct {
 	objective, infeasibility, stationarity float64
+	// unitFree catches what the other two miss in a model whose numbers are far from 1.
+	unitFree float64
 }
 
-func unknownResiduals() residuals { return residuals{math.NaN(), math.NaN(), math.NaN()} }
+func unknownResiduals() residuals { return residuals{math.NaN(), math.NaN(), math.NaN(), math.NaN()} }
 
 // checker judges answers from the model's first derivatives alone. It shares no
 // code with the solver's own test.
@@ -60,11 +62,11 @@ func (c checker) judge(a *answer) (verdict, residuals) {
 		return unbounded, r
 	case a.code >= 200:
 		return infeasible, r
-	case r.infeasibility <= feasibilityTolerance && r.stationarity <= stationarityTolerance:
+	case r.infeasibility <= feasibilityTolerance && r.stationarity <= stationarityTolerance && r.unitFree <= looseTolerance:
 		return solved, r
 	case a.code < 0 || a.code >= 100: // no firm claim was made
 		return failed, r
-	case max(r.infeasibility, r.stationarity) <= looseTolerance:
+	case max(r.infeasibility, r.stationarity, r.unitFree) <= looseTolerance:
 		return loose, r
 	}
 	return wrong, r
@@ -87,10 +89,12 @@ func (c checker) evaluate(a *answer) residuals {
 	r.objective = objective
 	r.infeasibility = max(violation(a.x, c.Lower, c.Upper), violation(values, c.ConstraintLower, c.ConstraintUpper))
 
-	reduced, scale, err := c.reducedGradient(a.x, duals)
+	jacobian := make([]float64, len(c.JacobianPattern))
+	reduced, scale, err := c.reducedGradient(jacobian, a.x, duals)
 	if err != nil {
 		return r
 	}
+	r.unitFree = c.unitFree(a.x, duals, values, reduced, jacobian, objective)
 	if c.Maximize {
 		scale = -scale
 	}
@@ -111,7 +115,8 @@ func (c checker) values(x []float64) (objective float64, values []float64, err e
 }
 
 // reducedGradient returns ∇f − Jᵀy, and max(1, ‖∇f‖∞, mean|y|/100) to measure it by.
-func (c checker) reducedGradient(x, y []float64) (reduced []float64, scale float64, err error) {
+// It fills jacobian.
+func (c checker) reducedGradient(jacobian, x, y []float64) (reduced []float64, scale float64, err error) {
 	reduced = make([]float64, c.variables)
 	if c.Grad != nil {
 		if err := c.Grad(reduced, x); err != nil {
@@ -122,7 +127,6 @@ func (c checker) reducedGradient(x, y []float64) (reduced []float64, scale float
 	if c.constraints == 0 {
 		return reduced, scale, nil
 	}
-	jacobian := make([]float64, len(c.JacobianPattern))
 	if err := c.Jacobian(jacobian, x); err != nil {
 		return nil, 0, err
 	}
@@ -161,8 +165,7 @@ func unsupported(multipliers []float64, scale float64, values, lower, upper []fl
 // room returns how far v lies inside bounds[i], over max(1, |bound|). The
 // direction is 1 for a lower bound and −1 for an upper one.
 func room(v float64, bounds []float64, i int, direction float64) float64 {
-	const absent = 1e19
-	if bounds == nil || math.Abs(bounds[i]) >= absent {
+	if math.IsInf(boundOf(bounds, i, 1), 0) {
 		return math.Inf(1)
 	}
 	return direction * (v - bounds[i]) / max(1, math.Abs(bounds[i]))

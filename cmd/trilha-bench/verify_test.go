@@ -97,3 +97,26 @@ func TestFormsOfTheSolFile(t *testing.T) {
 		}
 	}
 }
+
+// Each answer has residuals far below the tolerances, only because its units are small.
+func TestVerdictsInSmallUnits(t *testing.T) {
+	const tiny = 1e-12
+	p := budgetProblem(tiny)
+	p.Constraints = func(c, x []float64) error { c[0] = tiny * (x[0] + x[1]); return nil }
+	p.Jacobian = func(j, _ []float64) error { j[0], j[1] = tiny, tiny; return nil }
+	p.ConstraintUpper[0] = 2 * tiny
+	for _, c := range []struct {
+		what       string
+		x, y, dual float64
+		want       verdict
+	}{
+		{"the solution", 0.75, 1.25, -1.5, solved},
+		{"the constraint ignored", 1, 2, 0, wrong},
+		{"feasible only", 1, 0.5, 0, wrong},
+		{"worse than the start", 0.75, -9, 0, wrong},
+	} {
+		if got, r := newChecker(p).judge(&answer{x: []float64{c.x, c.y}, duals: []float64{c.dual}}); got != c.want {
+			t.Errorf("%s: %s with %+v, want %s", c.what, got, r, c.want)
+		}
+	}
+}

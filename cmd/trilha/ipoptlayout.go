@@ -51,19 +51,19 @@ func (*ipoptLayout) endTable(w io.Writer, o *outcome) {
 
 func (*ipoptLayout) summary(w io.Writer, o *outcome) {
 	r := o.result
-	// Callers expect a scaled and an unscaled column; a Result has no scaled figures.
-	printf(w, "\n%25s %24s %24s\n", "", "(unscaled)", "(unscaled)")
+	printf(w, "\n%25s %24s %24s\n", "", "(scaled)", "(unscaled)")
+	absolute := r.Absolute
 	for _, line := range []struct {
-		label string
-		value float64
+		label            string
+		scaled, unscaled float64
 	}{
-		{"Objective...............", r.Objective},
-		{"Dual infeasibility......", r.Residuals.Stationarity},
-		{"Constraint violation....", r.Residuals.Infeasibility},
-		{"Complementarity.........", r.Residuals.Complementarity},
-		{"Overall NLP error.......", r.Residuals.Max()},
+		{"Objective...............", r.Objective, r.Objective},
+		{"Dual infeasibility......", r.Residuals.Stationarity, absolute.Stationarity},
+		{"Constraint violation....", r.Residuals.Infeasibility, absolute.Infeasibility},
+		{"Complementarity.........", r.Residuals.Complementarity, absolute.Complementarity},
+		{"Overall NLP error.......", r.Residuals.Max(), max(absolute.Infeasibility, absolute.Stationarity, absolute.Complementarity)},
 	} {
-		printf(w, "%s: %24.16e %24.16e\n", line.label, line.value, line.value)
+		printf(w, "%s: %24.16e %24.16e\n", line.label, line.scaled, line.unscaled)
 	}
 	_, phrase := o.verdict()
 	printf(w, "\nNumber of objective function evaluations = %d\n", r.Counts.Evaluations)

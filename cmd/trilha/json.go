@@ -35,6 +35,9 @@ type jsonResult struct {
 	Objective   number             `json:"objective"`
 	SecondOrder bool               `json:"second_order"`
 	Residuals   map[string]number  `json:"residuals"`
+	Backward    map[string]number  `json:"backward"`
+	Absolute    map[string]number  `json:"absolute"`
+	Obstacle    string             `json:"obstacle"`
 	Counts      map[string]int     `json:"counts"`
 	Seconds     map[string]float64 `json:"seconds"`
 	Variables   []jsonValue        `json:"variables"`
@@ -71,11 +74,10 @@ func (o *outcome) writeJSON(w io.Writer) error {
 		Method:      r.Method,
 		Objective:   number(r.Objective),
 		SecondOrder: r.SecondOrder,
-		Residuals: map[string]number{
-			"infeasibility":   number(r.Residuals.Infeasibility),
-			"stationarity":    number(r.Residuals.Stationarity),
-			"complementarity": number(r.Residuals.Complementarity),
-		},
+		Residuals:   jsonErrors(nlp.KKTErrors(r.Residuals)),
+		Backward:    jsonErrors(r.Backward),
+		Absolute:    jsonErrors(r.Absolute),
+		Obstacle:    r.Obstacle,
 		Counts: map[string]int{
 			"iterations":     r.Counts.Iterations,
 			"evaluations":    r.Counts.Evaluations,
@@ -96,6 +98,12 @@ func (o *outcome) writeJSON(w io.Writer) error {
 		Constraints: jsonValues(o.constraintName, r.Constraints, r.Duals),
 		Violated:    violated,
 	})
+}
+
+func jsonErrors(e nlp.KKTErrors) map[string]number {
+	return map[string]number{
+		"infeasibility": number(e.Infeasibility), "stationarity": number(e.Stationarity), "complementarity": number(e.Complementarity),
+	}
 }
 
 func jsonValues(name func(int) string, values, duals []float64) []jsonValue {

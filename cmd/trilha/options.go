@@ -75,13 +75,14 @@ var options = []option{
 	},
 	{
 		name: "tol", values: "a number > 0", preset: "1e-8",
-		help: "Largest relative KKT residual of an optimal point, on the unscaled model.",
+		help: "Largest backward error and relative KKT residual of an optimal point, on the unscaled model.",
 		set:  func(c *config, v string) error { return setPositive(&c.settings.Tolerance, v) },
 	},
 	{
-		name: "constr_viol_tol", values: "a number > 0", preset: "tol",
-		help: "A tighter limit than tol for the constraints alone; both must hold.",
-		set:  func(c *config, v string) error { return setPositive(&c.constraintTolerance, v) },
+		name: "constr_viol_tol", values: "a number > 0", preset: "1e-4",
+		help: "Largest violation of a constraint at a success, in its own units and down to its round-off. " +
+			"If it is below tol, it replaces tol for the constraints.",
+		set: func(c *config, v string) error { return setPositive(&c.constraintTolerance, v) },
 	},
 	{
 		name: "dual_inf_tol", values: "a number > 0", preset: "tol",
@@ -95,7 +96,7 @@ var options = []option{
 	},
 	{
 		name: "acceptable_tol", values: "a number > 0", preset: "1e-6",
-		help: "Largest residual of a point that is accepted when round-off stops progress; at least tol.",
+		help: "Largest residual, beyond round-off, of a point that is accepted when progress stops; at least tol.",
 		set:  func(c *config, v string) error { return setPositive(&c.settings.AcceptableTolerance, v) },
 	},
 	{
@@ -129,8 +130,8 @@ var options = []option{
 	},
 	{
 		name: "nlp_scaling_method", values: "auto, gradient-based, equilibration-based, user-scaling, none", preset: "auto",
-		help: "auto takes the scaling_factor suffix where it is set and the first gradients elsewhere; " +
-			"user-scaling takes the suffix alone, and the two -based values the gradients alone.",
+		help: "auto takes the scaling_factor suffix where it is set and the model's sizes elsewhere; " +
+			"user-scaling takes the suffix alone, with 1 for a constraint that has none, and the two -based values the sizes alone.",
 		set: func(c *config, v string) error {
 			return setChoice(&c.scaling, v, "auto", "gradient-based", "equilibration-based", "user-scaling", "none")
 		},
@@ -228,17 +229,20 @@ func findOption(name string) *option {
 func (c *config) solverSettings(spent time.Duration) *nlp.Settings {
 	const (
 		defaultTolerance = 1e-8
+		defaultViolation = 1e-4
 		largestPush      = 0.49
 		forever          = 1e9 // seconds; Ipopt's users write 1e20, which overflows a Duration
 	)
 	s := c.settings
 	tolerance := cmp.Or(s.Tolerance, defaultTolerance)
 	s.FeasibilityTolerance = min(c.constraintTolerance, tolerance)
+	s.ViolationTolerance = c.constraintTolerance
 	if s.AcceptableTolerance != 0 {
 		s.AcceptableTolerance = max(s.AcceptableTolerance, tolerance)
 	}
 	if tighter := min(cmp.Or(c.dualTolerance, tolerance), cmp.Or(c.complementarityTolerance, tolerance)); tighter < tolerance {
 		s.Tolerance, s.FeasibilityTolerance = tighter, cmp.Or(s.FeasibilityTolerance, tolerance)
+		s.ViolationTolerance = cmp.Or(s.ViolationTolerance, defaultViolation)
 	}
 	s.BoundPush = min(s.BoundPush, largestPush)
 	s.NoScaling = c.scaling == "none" || c.scaling == "user-scaling"
@@ -252,6 +256,14 @@ func (c *config) solverSettings(spent time.Duration) *nlp.Settings {
 func (c *config) adjust(p *nlp.Problem) {
 	if c.scaling == "none" || strings.HasSuffix(c.scaling, "-based") {
 		p.ObjectiveScale, p.VariableScales, p.ConstraintScales = 0, nil, nil
+	}
+	if c.scaling == "user-scaling" && constraintCount(p) > 0 {
+		// The user vouches for the scaling, so a row without a factor has the factor 1.
+		scales := make([]float64, constraintCount(p))
+		for i := range scales {
+			scales[i] = cmp.Or(at(p.ConstraintScales, i), 1)
+		}
+		p.ConstraintScales = scales
 	}
 	if size := math.Abs(c.objectiveFactor); size != 1 {
 		p.ObjectiveScale = size * cmp.Or(p.ObjectiveScale, 1)

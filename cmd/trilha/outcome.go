@@ -91,6 +91,9 @@ func (o *outcome) message() string {
 		if code >= 400 {
 			parts = append(parts, "the best point is "+string(r.Status))
 		}
+		if r.Obstacle != "" && o.cause() == "" {
+			parts = append(parts, printable(r.Obstacle))
+		}
 		parts = append(parts, fmt.Sprintf("objective %.10g", r.Objective))
 		counts = r.Counts
 	}

@@ -157,3 +157,10 @@ func TestOutputUnderTheNameIpopt(t *testing.T) {
 		wantText(t, r.stdout, "This is trilha", rows[len(rows)-1]+"\n\nNumber of Iterations....: "+strconv.Itoa(len(rows)-1)+"\n")
 	}
 }
+
+// At the start (5, 5) the row x + y ≤ 2 is violated by 8, which is 4 times its bound.
+func TestClosingBlockGivesTheAbsoluteViolation(t *testing.T) {
+	files := map[string]string{"m.nl": budget + "x2\n0 5\n1 5\n"}
+	r := call{name: "ipopt", args: words("m.nl -AMPL max_iter=0"), files: files}.run(t, exitOK)
+	wantText(t, r.stdout, "Constraint violation....:   4.0000000000000000e+00   8.0000000000000000e+00", `constraint "c[0]" is violated by 8`)
+}

@@ -152,6 +152,8 @@ func (ownLayout) summary(w io.Writer, o *outcome) {
 	printf(w, "\nStatus      %s\nStopped     %s (method %s)\nObjective   %.10g\n", status, r.Stop, r.Method, r.Objective)
 	printf(w, "Residuals   infeasibility %.1e, stationarity %.1e, complementarity %.1e\n",
 		r.Residuals.Infeasibility, r.Residuals.Stationarity, r.Residuals.Complementarity)
+	printf(w, "Backward    infeasibility %.1e, stationarity %.1e, complementarity %.1e\n",
+		r.Backward.Infeasibility, r.Backward.Stationarity, r.Backward.Complementarity)
 	printf(w, "Work        iterations %d, evaluations %d, gradients %d, Hessians %d, factorisations %d\n",
 		r.Counts.Iterations, r.Counts.Evaluations, r.Counts.Gradients, r.Counts.Hessians, r.Counts.Factorizations)
 	t := r.Times

@@ -83,8 +83,8 @@ func TestWarmPlansAllocateOnlyTheirResult(t *testing.T) {
 		plan = mustPlan(t, c, now, plan)
 		k++
 	})
-	// The Result and its four slices.
-	if allocations > 5 {
+	// The Result and its five slices.
+	if allocations > 6 {
 		t.Errorf("%v allocations for each plan", allocations)
 	}
 }

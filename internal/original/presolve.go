@@ -35,7 +35,7 @@ func (r *Reduction) Reset(p *Problem) {
 	r.Dropped = vec.Resize(r.Dropped, len(p.RowLower))
 	r.singletons = r.singletons[:0]
 	for i := range r.Dropped {
-		r.Dropped[i] = math.IsInf(p.RowLower[i], -1) && math.IsInf(p.RowUpper[i], 1)
+		r.Dropped[i] = p.Unbounded(i)
 	}
 	r.markFixed()
 }
@@ -84,7 +84,7 @@ func (r *Reduction) absorb(p *Problem, row int, x []float64, value float64) bool
 			s.variable, s.coefficient = int(j), values[k]
 		}
 	}
-	if noise > 1e-9 {
+	if noise > 1e-9*p.Units.Row(row) {
 		return false // x is so large that the constant term is lost
 	}
 	if math.Abs(constant) <= noise {
@@ -114,8 +114,8 @@ func (r *Reduction) restoreDuals(p *Problem, x, duals, reduced []float64) {
 	for _, s := range slices.Backward(r.singletons) {
 		j := s.variable
 		force := p.Sense * reduced[j]
-		if !(force > 0 && s.setsLower && relativeGap(x[j], r.Lower[j]) < 1) &&
-			!(force < 0 && s.setsUpper && relativeGap(-x[j], -r.Upper[j]) < 1) {
+		distance, bound := Pressed(x[j], force, r.Lower[j], r.Upper[j])
+		if derived := force > 0 && s.setsLower || force < 0 && s.setsUpper; !derived || !p.near(j, distance, bound) {
 			continue
 		}
 		duals[s.row] = reduced[j] / s.coefficient

@@ -6,6 +6,7 @@ package original
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/trilha-nlp/trilha/internal/sparse"
@@ -28,9 +29,19 @@ type Problem struct {
 
 	Linear             []bool // for each row
 	QuadraticObjective bool
+	// ExactHessian reports that this solve may call Hessian.
+	ExactHessian bool
 
 	ObjectiveScale            float64
 	VariableScales, RowScales []float64
+
+	// These belong to the attempt in progress. It works in Units, and Sizes are the
+	// model's own where it starts.
+	Units, Sizes *Units
+	Reduction    Reduction
+	Demand       Demand
+	// Tight gives the slacks no room beyond their rows' bounds but round-off.
+	Tight bool
 
 	// Gradient and Jacobian belong to the latest call of Differentiate.
 	Gradient []float64
@@ -43,6 +54,13 @@ type Problem struct {
 
 	slots   []int32 // nil when the user's order is the matrix's
 	entries []float64
+	start   evaluated
+}
+
+// evaluated is a point with its values.
+type evaluated struct {
+	x, c []float64
+	f    float64
 }
 
 // Failure says which function failed, and where.
@@ -70,6 +88,21 @@ func (p *Problem) SetPattern(n, m int, jacobian []sparse.Entry) {
 	p.slots = nil
 }
 
+// Unbounded reports whether row i has no bounds.
+func (p *Problem) Unbounded(i int) bool {
+	return !vec.Finite(p.RowLower[i]) && !vec.Finite(p.RowUpper[i])
+}
+
+// Equalities counts the rows whose bounds are equal.
+func (p *Problem) Equalities() (count int) {
+	for i, lower := range p.RowLower {
+		if lower == p.RowUpper[i] {
+			count++
+		}
+	}
+	return count
+}
+
 // Evaluate returns f(x) and writes c(x).
 func (p *Problem) Evaluate(c, x []float64) (f float64, err error) {
 	defer p.charge(time.Now(), &p.Evaluations)
@@ -91,6 +124,33 @@ func (p *Problem) Evaluate(c, x []float64) (f float64, err error) {
 		return f, p.fail("Constraints", -1, i, errNotFinite)
 	}
 	return f, nil
+}
+
+// EvaluateStart is Evaluate, but costs nothing if its last call had the same x.
+func (p *Problem) EvaluateStart(c, x []float64) (f float64, err error) {
+	known := &p.start
+	if len(known.x) > 0 && slices.Equal(known.x, x) {
+		copy(c, known.c)
+		return known.f, nil
+	}
+	if f, err = p.Evaluate(c, x); err == nil {
+		known.x, known.c, known.f = append(known.x[:0], x...), append(known.c[:0], c...), f
+	}
+	return f, err
+}
+
+// Begin forgets the last solve, since which the functions may have changed.
+func (p *Problem) Begin() {
+	p.Evaluations, p.Gradients, p.Hessians, p.Time = 0, 0, 0, 0
+	p.start.x, p.Units, p.Tight = p.start.x[:0], nil, false
+	p.Reduction.Reset(p)
+}
+
+// Quietly runs evaluations whose failure is no fault of the model, and so is not reported.
+func (p *Problem) Quietly(evaluate func()) {
+	defer func(listener func(error)) { p.OnFailure = listener }(p.OnFailure)
+	p.OnFailure = nil
+	evaluate()
 }
 
 // Differentiate fills Gradient and Jacobian at x.

@@ -6,21 +6,25 @@ import (
 	"github.com/trilha-nlp/trilha/internal/vec"
 )
 
-// Solution is a primal-dual point in the user's units, ∇f = Jᵀ Duals + BoundDuals,
-// with its KKT residuals as nlp.Residuals defines them.
+// Residuals has one number for each of the KKT conditions.
+type Residuals struct{ Infeasibility, Stationarity, Complementarity float64 }
+
+// Max returns the largest of the three.
+func (r Residuals) Max() float64 { return max(r.Infeasibility, r.Stationarity, r.Complementarity) }
+
+// Solution is a primal-dual point in the user's units, ∇f = Jᵀ Duals + BoundDuals.
 type Solution struct {
 	X, C, Duals, BoundDuals []float64
 	Objective               float64
+	// Defined is false where the derivatives are not, and the dual residuals are infinite.
+	Defined bool
 
-	Infeasibility, Stationarity, Complementarity float64
-	// Slope estimates the relative gain in the objective from moving one variable
-	// by its own size, or to its bound. It shows a point as unfinished when large
-	// variables or large multipliers make the other residuals look small.
-	Slope float64
+	// Residuals is as nlp.Residuals defines it, and Working is the same in Problem.Units.
+	Residuals
+	Working Residuals
+	// Absolute has the violation, the residual and multiplier × distance as they are.
+	Absolute Residuals
 }
-
-// Error returns the largest KKT residual.
-func (s *Solution) Error() float64 { return max(s.Infeasibility, s.Stationarity, s.Complementarity) }
 
 // Resize makes room for n variables and m rows.
 func (s *Solution) Resize(n, m int) {
@@ -28,35 +32,79 @@ func (s *Solution) Resize(n, m int) {
 	s.C, s.Duals = vec.Resize(s.C, m), vec.Resize(s.Duals, m)
 }
 
-// Measure completes s, whose X, C, Objective and Duals are set, from the
+// Measure completes s, whose X, C, Objective, Defined and Duals are set, from the
 // derivatives at X. The duals of presolved rows must be zero.
-func (p *Problem) Measure(s *Solution, reduction *Reduction) {
+func (p *Problem) Measure(s *Solution) {
 	reduced := s.BoundDuals
+	s.Absolute = Residuals{}
+	for i, c := range s.C {
+		amount, _ := Violation(c, p.RowLower[i], p.RowUpper[i])
+		s.Absolute.Infeasibility = max(s.Absolute.Infeasibility, amount)
+	}
+	if !s.Defined {
+		clear(reduced)
+		s.Absolute.Stationarity = math.Inf(1)
+		s.Residuals = Residuals{p.infeasibility(s, nil), math.Inf(1), 0}
+		s.Working = Residuals{p.infeasibility(s, p.Units), math.Inf(1), 0}
+		return
+	}
 	copy(reduced, p.Gradient)
 	p.Jacobian.AddMulTrans(reduced, -1, s.Duals)
-	reduction.restoreDuals(p, s.X, s.Duals, reduced)
-
-	var infeasibility, stationarity, complementarity, slope, dualSum float64
-	for i, y := range s.Duals {
-		dualSum += math.Abs(y)
-		infeasibility = max(infeasibility, RelativeViolation(s.C[i], p.RowLower[i], p.RowUpper[i]))
-		gap, _ := pressedGap(s.C[i], p.Sense*y, p.RowLower[i], p.RowUpper[i])
-		complementarity = max(complementarity, math.Abs(y)*gap)
+	p.Reduction.restoreDuals(p, s.X, s.Duals, reduced)
+	s.Residuals = p.residuals(s, nil)
+	if s.Working = s.Residuals; p.Units != nil {
+		s.Working = p.residuals(s, p.Units)
 	}
 	for j, r := range reduced {
-		gap, distance := pressedGap(s.X[j], p.Sense*r, p.Lower[j], p.Upper[j])
-		size := math.Abs(r)
-		slope = max(slope, size*min(distance, max(1, math.Abs(s.X[j]))))
-		if gap < 1 {
-			complementarity = max(complementarity, size*gap)
+		if distance, bound := Pressed(s.X[j], p.Sense*r, p.Lower[j], p.Upper[j]); p.near(j, distance, bound) {
+			s.Absolute.Complementarity = max(s.Absolute.Complementarity, math.Abs(r)*distance)
 		} else {
-			stationarity, reduced[j] = max(stationarity, size), 0
+			s.Absolute.Stationarity, reduced[j] = max(s.Absolute.Stationarity, math.Abs(r)), 0
 		}
 	}
-	scale := max(1, vec.MaxAbs(p.Gradient), dualSum/float64(100*max(1, len(s.Duals))))
-	s.Infeasibility = infeasibility
-	s.Stationarity, s.Complementarity = finiteOrInf(stationarity/scale), finiteOrInf(complementarity/scale)
-	s.Slope = slope / max(1, math.Abs(s.Objective))
+	for i, y := range s.Duals {
+		if y != 0 && p.RowLower[i] < p.RowUpper[i] {
+			distance, _ := Pressed(s.C[i], p.Sense*y, p.RowLower[i], p.RowUpper[i])
+			s.Absolute.Complementarity = max(s.Absolute.Complementarity, math.Abs(y)*distance)
+		}
+	}
+}
+
+// near reports whether a bound of variable j is close enough to have a multiplier.
+func (p *Problem) near(j int, distance, bound float64) bool {
+	return distance < max(1, math.Abs(bound), p.Units.Variable(j))
+}
+
+func (p *Problem) infeasibility(s *Solution, units *Units) (worst float64) {
+	for i, c := range s.C {
+		if amount, bound := Violation(c, p.RowLower[i], p.RowUpper[i]); amount > 0 {
+			worst = max(worst, amount/max(units.Row(i), math.Abs(bound)))
+		}
+	}
+	return worst
+}
+
+// residuals needs ∇f − Jᵀ Duals in s.BoundDuals.
+func (p *Problem) residuals(s *Solution, units *Units) Residuals {
+	var stationarity, complementarity, dualSum float64
+	for i, y := range s.Duals {
+		distance, bound := Pressed(s.C[i], p.Sense*y, p.RowLower[i], p.RowUpper[i])
+		force := math.Abs(y) * units.Row(i)
+		dualSum += force
+		complementarity = max(complementarity, force*relativeGap(distance, bound, units.Row(i)))
+	}
+	scale := max(units.OfObjective(), dualSum/float64(100*max(1, len(s.Duals))))
+	for j, r := range s.BoundDuals {
+		distance, bound := Pressed(s.X[j], p.Sense*r, p.Lower[j], p.Upper[j])
+		unit := units.Variable(j)
+		scale = max(scale, math.Abs(p.Gradient[j])*unit)
+		if force := math.Abs(r) * unit; p.near(j, distance, bound) {
+			complementarity = max(complementarity, force*relativeGap(distance, bound, unit))
+		} else {
+			stationarity = max(stationarity, force)
+		}
+	}
+	return Residuals{p.infeasibility(s, units), finiteOrInf(stationarity / scale), finiteOrInf(complementarity / scale)}
 }
 
 func finiteOrInf(x float64) float64 {
@@ -66,37 +114,34 @@ func finiteOrInf(x float64) float64 {
 	return x
 }
 
-// pressedGap returns the distance from value to the bound that a force of the
-// given sign presses it on: relative and capped at 1, and plain.
-func pressedGap(value, force, lower, upper float64) (gap, distance float64) {
-	if force < 0 {
-		value, lower = -value, -upper
+// Pressed returns the bound that a force of the given sign presses value on, and
+// the distance to it.
+func Pressed(value, force, lower, upper float64) (distance, bound float64) {
+	if distance, bound = value-lower, lower; force < 0 {
+		distance, bound = upper-value, upper
 	}
-	return relativeGap(value, lower), max(0, value-lower)
+	if distance < 0 {
+		return 0, bound
+	}
+	return distance, bound
 }
 
-func relativeGap(value, lower float64) float64 {
-	distance, size := value-lower, math.Abs(lower)
-	if size < 1 {
-		size = 1
+func relativeGap(distance, bound, unit float64) float64 {
+	if size := max(unit, math.Abs(bound)); distance < size {
+		return distance / size
 	}
-	if distance >= size {
-		return 1
-	}
-	if distance <= 0 {
-		return 0
-	}
-	return distance / size
+	return 1
 }
 
-// RelativeViolation is the distance from value to [lower, upper], over
-// max(1, |the violated bound|).
-func RelativeViolation(value, lower, upper float64) float64 {
+// Violation returns the distance from value to [lower, upper], and the nearer bound.
+func Violation(value, lower, upper float64) (amount, bound float64) {
 	switch {
 	case value < lower:
-		return (lower - value) / max(1, math.Abs(lower))
+		return lower - value, lower
 	case value > upper:
-		return (value - upper) / max(1, math.Abs(upper))
+		return value - upper, upper
+	case value-lower < upper-value:
+		return 0, lower
 	}
-	return 0
+	return 0, upper
 }

@@ -31,7 +31,7 @@ type Form struct {
 
 	problem   *original.Problem
 	options   Options
-	reduction original.Reduction
+	reduction *original.Reduction
 	layout    layout
 	system    *ipm.System
 	stepper   *ipm.Stepper
@@ -48,6 +48,7 @@ type Form struct {
 
 	stamps, linearized int // points are told apart by stamp
 	hessianIsCurrent   bool
+	hessianFailed      bool
 }
 
 // Point is a point of a Form with its values.
@@ -190,7 +191,7 @@ func (f *Form) Curvature(p *Point, weight float64, y []float64) {
 	}
 	f.UserVariables(f.x, p.X)
 	err := f.problem.SecondDerivatives(f.hessianValues, f.x, weight*f.problem.Sense*f.objectiveScale, f.y)
-	f.hessianIsCurrent = constant && err == nil
+	f.hessianIsCurrent, f.hessianFailed = constant && err == nil, err != nil
 	values := f.Hessian.Values
 	clear(values)
 	if err != nil {
@@ -201,7 +202,7 @@ func (f *Form) Curvature(p *Point, weight float64, y []float64) {
 			values[slot] += f.hessianValues[k]
 		}
 	}
-	if f.problem.VariableScales != nil || f.options.ScaleVariables {
+	if f.problem.VariableScales != nil || f.problem.Units != nil || f.options.ScaleVariables {
 		for i := range f.Slacks {
 			cols, row := f.Hessian.Row(i)
 			for k, j := range cols {
@@ -213,6 +214,9 @@ func (f *Form) Curvature(p *Point, weight float64, y []float64) {
 
 // Exact reports whether Curvature gives true second derivatives.
 func (f *Form) Exact() bool { return f.secant == nil }
+
+// HessianFailed reports that the latest Curvature found the Hessian undefined.
+func (f *Form) HessianFailed() bool { return f.hessianFailed }
 
 // HasObjective is false when any feasible point solves the problem.
 func (f *Form) HasObjective() bool { return f.problem.Func != nil && !f.layout.constantObjective }

@@ -23,17 +23,17 @@ func (f *Form) Move(to *Point, from []float64, t float64, d []float64, keep floa
 // PushInside moves each variable at least the relative distance push from its bounds.
 func (f *Form) PushInside(x []float64, push float64) {
 	for j := range x {
-		x[j] = pushed(x[j], f.Lower[j], f.Upper[j], push)
+		x[j] = pushed(x[j], f.Lower[j], f.Upper[j], 1, push)
 	}
 }
 
-func pushed(x, lower, upper, push float64) float64 {
+func pushed(x, lower, upper, unit, push float64) float64 {
 	width := upper - lower
 	if vec.Finite(lower) {
-		x = max(x, lower+push*min(max(1, math.Abs(lower)), width))
+		x = max(x, lower+push*min(max(unit, math.Abs(lower)), width))
 	}
 	if vec.Finite(upper) {
-		x = min(x, upper-push*min(max(1, math.Abs(upper)), width))
+		x = min(x, upper-push*min(max(unit, math.Abs(upper)), width))
 	}
 	if push == 0 {
 		return x

@@ -45,13 +45,14 @@ type Options struct {
 // New returns the form of a checked problem, to be prepared before use.
 func New(problem *original.Problem) *Form {
 	n, m := len(problem.Lower), len(problem.RowLower)
-	return &Form{problem: problem, x: make([]float64, n), y: make([]float64, m), c: make([]float64, m)}
+	return &Form{problem: problem, reduction: &problem.Reduction, x: make([]float64, n), y: make([]float64, m), c: make([]float64, m)}
 }
 
 // Prepare derives the form from the problem's current bounds, and sets first to
 // the evaluated and linearised point for the user's start.
 func (f *Form) Prepare(first *Point, start []float64, options Options) error {
-	f.options, f.hessianIsCurrent = options, false
+	f.options, f.hessianIsCurrent, f.hessianFailed = options, false, false
+	f.problem.Demand = original.Demand{}
 	f.reduction.Reset(f.problem)
 	if err := f.findStart(start); err != nil {
 		return err
@@ -104,7 +105,7 @@ func (f *Form) placeStart(start []float64) (changed bool) {
 		if f.reduction.Fixed[j] {
 			x = f.reduction.Lower[j]
 		} else {
-			x = pushed(x, f.reduction.Lower[j], f.reduction.Upper[j], f.options.Push)
+			x = pushed(x, f.reduction.Lower[j], f.reduction.Upper[j], f.problem.Units.Variable(j), f.options.Push)
 		}
 		changed = changed || x != f.x[j]
 		f.x[j] = x
@@ -113,7 +114,7 @@ func (f *Form) placeStart(start []float64) (changed bool) {
 }
 
 func (f *Form) evaluateStart() (err error) {
-	if f.objective, err = f.problem.Evaluate(f.c, f.x); err != nil {
+	if f.objective, err = f.problem.EvaluateStart(f.c, f.x); err != nil {
 		return err
 	}
 	return f.problem.Differentiate(f.x)
@@ -131,14 +132,15 @@ func (f *Form) findStart(start []float64) error {
 	for try := range startRetries {
 		size := 0.01 * math.Pow(3, float64(try/3))
 		for j, x := range start {
-			x = pushed(x, f.reduction.Lower[j], f.reduction.Upper[j], 0.01)
+			unit := f.problem.Units.Variable(j)
+			x = pushed(x, f.reduction.Lower[j], f.reduction.Upper[j], unit, 0.01)
 			// Positive shifts first: they leave the poles of log, sqrt and 1/x.
 			shift := [...]float64{0.5 + random.Float64(), 2*random.Float64() - 1, -0.5 - random.Float64()}[try%3]
 			room := f.reduction.Upper[j] - x
 			if shift < 0 {
 				room = x - f.reduction.Lower[j]
 			}
-			shifted[j] = x + shift*min(size*max(1, math.Abs(x)), room/2)
+			shifted[j] = x + shift*min(size*max(unit, math.Abs(x)), room/2)
 		}
 		if f.placeStart(shifted) && f.evaluateStart() == nil {
 			return nil
@@ -150,10 +152,11 @@ func (f *Form) findStart(start []float64) error {
 func (f *Form) chooseScales() {
 	p := f.problem
 	for j, variable := range f.layout.variables {
-		f.variableScale[j] = 1
+		unit := p.Units.Variable(int(variable))
+		f.variableScale[j] = powerOfTwo(1 / unit)
 		if p.VariableScales != nil && p.VariableScales[variable] > 0 {
 			f.variableScale[j] = powerOfTwo(p.VariableScales[variable])
-		} else if size := math.Abs(f.x[variable]); f.options.ScaleVariables && size > 1 {
+		} else if size := math.Abs(f.x[variable]); f.options.ScaleVariables && size > unit {
 			f.variableScale[j] = powerOfTwo(1 / size)
 		}
 	}
@@ -161,7 +164,7 @@ func (f *Form) chooseScales() {
 	for j, variable := range f.layout.variables {
 		largest = max(largest, math.Abs(p.Gradient[variable])/f.variableScale[j])
 	}
-	f.objectiveScale = f.scaleFor(largest, p.ObjectiveScale)
+	f.objectiveScale = f.scaleFor(largest, p.Units.OfObjective(), p.ObjectiveScale)
 	smallest := 1.0
 	for i, row := range f.layout.rows {
 		cols, values := p.Jacobian.Row(int(row))
@@ -174,21 +177,26 @@ func (f *Form) chooseScales() {
 		if p.RowScales != nil {
 			given = p.RowScales[row]
 		}
-		f.rowScale[i] = f.scaleFor(largest, given)
-		smallest = min(smallest, f.rowScale[i])
+		f.rowScale[i] = f.scaleFor(largest, p.Units.Row(int(row)), given)
+		smallest = min(smallest, f.rowUnit(i))
 	}
 	f.negligible = 0.1 * f.options.FeasibilityTolerance * smallest
 }
 
-// scaleFor returns the factor for a function whose gradient has the given size.
-func (f *Form) scaleFor(gradient, given float64) float64 {
+// scaleFor returns the factor for a function from its unit and the size of its gradient.
+func (f *Form) scaleFor(gradient, unit, given float64) float64 {
 	switch {
 	case given > 0:
 		return given
-	case f.options.Scale && gradient > largestGradient:
-		return powerOfTwo(max(1e-8, largestGradient/gradient))
+	case f.options.Scale && gradient > largestGradient*unit:
+		return powerOfTwo(max(1e-8/unit, largestGradient/gradient))
 	}
-	return 1
+	return powerOfTwo(1 / unit)
+}
+
+// rowUnit returns the value of row i of the form that counts as 1.
+func (f *Form) rowUnit(i int) float64 {
+	return f.rowScale[i] * f.problem.Units.Row(int(f.layout.rows[i]))
 }
 
 func powerOfTwo(x float64) float64 { return math.Ldexp(1, int(math.Round(math.Log2(x)))) }
@@ -199,10 +207,18 @@ func (f *Form) scaleBounds() {
 		f.Upper[j] = f.variableScale[j] * f.reduction.Upper[variable]
 	}
 	// A sliver of the tolerance gives an interior to rows that pin each other.
-	room := slackRoom * min(f.options.FeasibilityTolerance, 1e-8)
+	sliver := slackRoom * min(f.options.FeasibilityTolerance, 1e-8)
 	for i, slack := range f.layout.slack {
 		if slack >= 0 {
 			lower, upper := f.problem.RowLower[f.layout.rows[i]], f.problem.RowUpper[f.layout.rows[i]]
+			size := f.problem.Sizes.Row(int(f.layout.rows[i]))
+			room := sliver * min(1, size, f.problem.Units.Row(int(f.layout.rows[i])))
+			if f.problem.Tight {
+				room = 0
+			}
+			if f.problem.Units != nil {
+				room = max(room, 4*vec.Epsilon*size)
+			}
 			f.Lower[slack] = f.rowScale[i] * (lower - room - 32*vec.Epsilon*math.Abs(lower))
 			f.Upper[slack] = f.rowScale[i] * (upper + room + 32*vec.Epsilon*math.Abs(upper))
 		}
@@ -214,7 +230,7 @@ func (f *Form) setFirst(first *Point) {
 	f.SetUserVariables(first.X, f.x)
 	for i, slack := range f.layout.slack {
 		if slack >= 0 {
-			first.X[slack] = pushed(f.rowScale[i]*f.c[f.layout.rows[i]], f.Lower[slack], f.Upper[slack], f.options.Push)
+			first.X[slack] = pushed(f.rowScale[i]*f.c[f.layout.rows[i]], f.Lower[slack], f.Upper[slack], 1, f.options.Push)
 		}
 	}
 	copy(first.rows, f.c)

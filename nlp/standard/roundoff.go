@@ -10,23 +10,32 @@ import (
 // Negligible returns the H below which the linearised point p is as feasible as
 // the tolerance asks, or as round-off allows.
 func (f *Form) Negligible(p *Point) float64 {
-	sum := 0.0
+	sum, tolerated := 0.0, f.negligible
 	for i := range f.Jacobian.Rows {
 		size := rowSize(f.Jacobian, i, p.X)
 		sum += size * size
+		tolerated = min(tolerated, 0.1*f.demanded(i))
 	}
-	return max(f.negligible, 2*vec.Epsilon*math.Sqrt(sum))
+	return max(tolerated, 2*vec.Epsilon*math.Sqrt(sum))
 }
 
 // Violated reports whether some row of the linearised point p is off by more than
 // the tolerance, and by more than its own round-off.
 func (f *Form) Violated(p *Point) bool {
 	for i, c := range p.C {
-		if c = math.Abs(c); c > 0.5*f.options.FeasibilityTolerance*f.rowScale[i] && c > vec.Epsilon*rowSize(f.Jacobian, i, p.X) {
+		if c = math.Abs(c); c > 0.5*min(f.options.FeasibilityTolerance*f.rowUnit(i), f.demanded(i)) && c > vec.Epsilon*rowSize(f.Jacobian, i, p.X) {
 			return true
 		}
 	}
 	return false
+}
+
+// demanded returns the residual of row i that the verdict asks for, if it asks.
+func (f *Form) demanded(i int) float64 {
+	if violations := f.problem.Demand.Violations; len(violations) > 0 {
+		return f.rowScale[i] * violations[f.layout.rows[i]]
+	}
+	return math.Inf(1)
 }
 
 // rowSize estimates the size of the terms that cancel in row i.
@@ -40,4 +49,13 @@ func rowSize(jacobian *sparse.Matrix, i int, x []float64) float64 {
 }
 
 // SmallestMu returns the barrier parameter below which the tolerance gains nothing.
-func (f *Form) SmallestMu() float64 { return muFloor * f.options.Tolerance * f.objectiveScale }
+func (f *Form) SmallestMu() float64 { return muFloor * f.options.Tolerance * f.ObjectiveUnit() }
+
+// ObjectiveUnit returns the change of F against which tolerances are measured.
+func (f *Form) ObjectiveUnit() float64 {
+	unit := f.objectiveScale * f.problem.Units.OfObjective()
+	if demanded := f.problem.Demand.Gap; demanded > 0 {
+		return min(unit, demanded*f.objectiveScale/f.options.Tolerance)
+	}
+	return unit
+}

@@ -63,12 +63,11 @@ func (f *Form) Measure(s *original.Solution, p *Point, y []float64) {
 	if f.HasObjective() {
 		for i, row := range f.layout.rows {
 			s.Duals[row] = -f.problem.Sense * y[i] * f.rowScale[i] / f.objectiveScale
+			if y[i] < 0 && math.IsInf(f.problem.RowLower[row], -1) || y[i] > 0 && math.IsInf(f.problem.RowUpper[row], 1) {
+				s.Duals[row] = 0 // it presses on a bound that is not there
+			}
 		}
 	}
-	err := f.Linearize(p)
-	f.problem.Measure(s, &f.reduction)
-	if err != nil {
-		s.Stationarity = math.Inf(1)
-		clear(s.BoundDuals)
-	}
+	s.Defined = f.Linearize(p) == nil
+	f.problem.Measure(s)
 }

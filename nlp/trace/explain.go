@@ -20,9 +20,17 @@ func (r *Run) Explain() []string {
 		notes = append(notes, "The beginning of this run is missing from the log.")
 	}
 	if !r.solved() {
-		notes = append(notes, r.violations(), r.trend(), r.commonRejection(), r.advice())
+		notes = append(notes, r.violations(), r.obstacle(), r.trend(), r.commonRejection(), r.advice())
 	}
 	return slices.DeleteFunc(append(notes, r.attemptsInWords()), func(note string) bool { return note == "" })
+}
+
+// obstacle leaves the constraints that do not hold to violations.
+func (r *Run) obstacle() string {
+	if r.End == nil || r.End.Obstacle == "" || len(r.End.Violated) > 0 {
+		return ""
+	}
+	return "What stands in the way: " + r.End.Obstacle + "."
 }
 
 func (r *Run) attemptsInWords() string {

@@ -111,6 +111,7 @@ func (r record) end() *End {
 	end := &End{
 		Status:             r.text("status"),
 		Stop:               r.text("stop"),
+		Obstacle:           r.text("obstacle"),
 		Objective:          r.number("objective"),
 		Infeasibility:      r.number("infeasibility"),
 		Stationarity:       r.number("stationarity"),

@@ -74,7 +74,7 @@ type Phase struct {
 
 // End is the outcome. The fields mean what those of nlp.Result mean.
 type End struct {
-	Status, Stop                                 string
+	Status, Stop, Obstacle                       string
 	Objective                                    float64
 	Infeasibility, Stationarity, Complementarity float64
 	SecondOrder, FiniteDifferences               bool

@@ -1,0 +1,71 @@
+package main
+
+import (
+	"math"
+)
+
+// unitFree returns the largest error of an answer in a measure that no change of units
+// alters. A variable's size is the larger of its value and its start. reduced is ∇f − Jᵀy.
+func (c checker) unitFree(x, y, values, reduced, jacobian []float64, objective float64) float64 {
+	sense, sizes := 1.0, make([]float64, c.variables)
+	if c.Maximize {
+		sense = -1
+	}
+	start := make([]float64, c.variables)
+	for j, given := range c.Start {
+		start[j] = min(max(given, boundOf(c.Lower, j, -1)), boundOf(c.Upper, j, 1))
+		sizes[j] = max(math.Abs(x[j]), math.Abs(start[j]))
+	}
+	// scale is the objective's size, and worst first holds what was lost against a feasible start.
+	scale, worst := math.Abs(objective), 0.0
+	if first, rows, err := c.values(start); err == nil && !math.IsNaN(first-first) {
+		scale = max(scale, math.Abs(first))
+		if violation(rows, c.ConstraintLower, c.ConstraintUpper) == 0 {
+			worst = share(sense*(objective-first), scale)
+		}
+	}
+	rowSizes, forces := make([]float64, c.constraints), make([]float64, c.variables)
+	for k, entry := range c.JacobianPattern {
+		rowSizes[entry.Row] += math.Abs(jacobian[k]) * sizes[entry.Col]
+		forces[entry.Col] += math.Abs(jacobian[k] * y[entry.Row])
+	}
+	for i, value := range values {
+		lower, upper := boundOf(c.ConstraintLower, i, -1), boundOf(c.ConstraintUpper, i, 1)
+		// A row with the bound zero can have no size at all, where its variables end at zero.
+		if nearest := min(max(value, lower), upper); nearest != 0 {
+			worst = max(worst, share(math.Abs(value-nearest), rowSizes[i]+math.Abs(nearest)))
+		}
+		worst = max(worst, share(math.Abs(y[i])*min(pressedGap(value, sense*y[i], lower, upper), rowSizes[i]), scale))
+	}
+	for j, r := range reduced {
+		// A residual is harmless if it is small among its own terms, or if a move gains little.
+		move := min(pressedGap(x[j], sense*r, boundOf(c.Lower, j, -1), boundOf(c.Upper, j, 1)), sizes[j])
+		worst = max(worst, min(share(math.Abs(r), forces[j]), share(math.Abs(r)*move, scale)))
+	}
+	return worst
+}
+
+// share returns part/whole, and 0 for no part of nothing.
+func share(part, whole float64) float64 {
+	if part <= 0 {
+		return 0
+	}
+	return part / whole
+}
+
+// pressedGap returns the distance to the bound that a force presses value on.
+func pressedGap(value, force, lower, upper float64) float64 {
+	if force < 0 {
+		return max(0, upper-value)
+	}
+	return max(0, value-lower)
+}
+
+// boundOf returns bounds[i], or an infinity of the given sign where there is none.
+func boundOf(bounds []float64, i, sign int) float64 {
+	const absent = 1e19
+	if bounds == nil || math.Abs(bounds[i]) >= absent {
+		return math.Inf(sign)
+	}
+	return bounds[i]
+}

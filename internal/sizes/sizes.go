@@ -1,0 +1,167 @@
+// Package sizes gives each variable, each row and the objective a size. Multiply
+// any of them by a positive number, and its size is multiplied by the same.
+package sizes
+
+import (
+	"math"
+
+	"github.com/trilha-nlp/trilha/internal/original"
+	"github.com/trilha-nlp/trilha/internal/vec"
+	"gonum.org/v1/gonum/floats"
+)
+
+// Sizes are units in which a model is balanced near one point. A row's size, and
+// the objective's, is its largest term: a derivative times the variable's size.
+type Sizes struct {
+	original.Units
+	// Typical is the geometric mean of the objective's terms, and Total their sum.
+	Typical, Total float64
+	// Value is f at the point, and Violation the largest one there over its row's size.
+	// They are 0 and +Inf if the point could not be evaluated.
+	Value, Violation float64
+}
+
+// Estimator finds sizes. The zero value is ready to use, and keeps its memory.
+type Estimator struct {
+	problem *original.Problem
+	balance
+
+	start, residuals []float64 // the start within its bounds, and c there less the nearer bound
+	objective        float64   // f there; 0 if unknown
+	evaluated        bool
+	violated         []bool
+	probe            []float64
+	atStart, atProbe derivatives
+	noDuals          []float64
+	terms            []float64
+	seedlings        []seedling
+	heard            []bool
+	rowsAtStart      []float64
+	objectiveAtStart float64
+}
+
+// extreme, in decades, keeps the squares of sizes and of their ratios finite.
+const extreme = 60.0
+
+// Estimate sets dst to the sizes at start. It overwrites the problem's derivatives.
+// Where nothing can be evaluated, it goes by the start and the bounds.
+func (e *Estimator) Estimate(dst *Sizes, p *original.Problem, start []float64) {
+	e.begin(p, start)
+	known := false
+	p.Quietly(func() { known = e.study(dst) })
+	e.setVariables(dst)
+	dst.Rows = vec.Resize(dst.Rows, len(p.RowLower))
+	vec.Fill(dst.Rows, 1)
+	if dst.Objective, dst.Typical, dst.Total = 1, 1, 1; known {
+		e.setRows(dst)
+		e.setObjective(dst)
+	}
+	if dst.Value, dst.Violation = e.objective, 0; !e.evaluated {
+		dst.Violation = math.Inf(1)
+	}
+	for i, residual := range e.residuals {
+		if e.violated[i] {
+			dst.Violation = max(dst.Violation, math.Abs(residual)/dst.Rows[i])
+		}
+	}
+}
+
+// study goes by the derivatives at the start, and reports whether it knows them at a
+// probe near it too.
+func (e *Estimator) study(dst *Sizes) (known bool) {
+	p := e.problem
+	e.evaluateStart()
+	e.setVariables(dst)
+	defer func(units *original.Units) { p.Units = units }(p.Units)
+	p.Units = &dst.Units // for the steps of finite differences
+	// Where the start is on a pole or a root, a point very near it stands in.
+	for _, share := range [...]float64{0, 1e-3} {
+		if !known {
+			known, _ = e.takeProbe(dst, share)
+		}
+	}
+	if !known {
+		return false
+	}
+	e.atStart, e.atProbe = e.atProbe, e.atStart
+	e.releaseIdleStarts()
+	open := e.gatherClues()
+	if open {
+		e.dropRoundedResiduals()
+		e.fit()
+	}
+	if linear := p.HessianPattern != nil && len(p.HessianPattern) == 0; !open || linear || !e.grow(dst) {
+		e.atStart, e.atProbe = e.atProbe, e.atStart
+	}
+	return true
+}
+
+func (e *Estimator) setVariables(dst *Sizes) {
+	p := e.problem
+	dst.Variables = vec.Resize(dst.Variables, len(e.start))
+	for j := range dst.Variables {
+		if reach := max(math.Abs(p.Lower[j]), math.Abs(p.Upper[j])); !e.pinned[j] {
+			e.level[j] = max(min(e.level[j], math.Log10(reach)), math.Log10(math.Abs(e.start[j])))
+		}
+		e.level[j] = vec.Clamp(e.level[j], -extreme, extreme)
+		dst.Variables[j] = math.Pow(10, e.level[j])
+	}
+}
+
+func (e *Estimator) setRows(dst *Sizes) {
+	for i := range dst.Rows {
+		dst.Rows[i] = usable(e.largestTerm(&e.atProbe, i, dst.Variables), math.Abs(e.residuals[i]))
+	}
+}
+
+func (e *Estimator) largestTerm(at *derivatives, row int, sizes []float64) (largest float64) {
+	cols, values := at.row(e.problem, row)
+	for k, j := range cols {
+		if term := math.Abs(values[k]) * sizes[j]; term > largest && !e.fixed(int(j)) {
+			largest = term
+		}
+	}
+	return largest
+}
+
+func (e *Estimator) setObjective(dst *Sizes) {
+	e.objectiveTerms(&e.atProbe, dst.Variables)
+	var sum, count float64
+	for _, term := range e.terms {
+		if term > 0 {
+			sum, count = sum+math.Log(term), count+1
+		}
+	}
+	dst.Objective = usable(vec.MaxAbs(e.terms), math.Abs(e.objective))
+	dst.Total = usable(floats.Sum(e.terms), dst.Objective)
+	dst.Typical = usable(math.Exp(sum/count), dst.Objective)
+}
+
+// objectiveTerms sets e.terms to the most that f changes, to first or to second
+// order, when a variable moves by the given amount.
+func (e *Estimator) objectiveTerms(at *derivatives, moves []float64) {
+	p := e.problem
+	e.terms = vec.Resize(e.terms, len(moves))
+	for j, move := range moves {
+		if e.terms[j] = 0; !e.fixed(j) {
+			e.terms[j] = math.Abs(at.gradient[j] * move)
+		}
+	}
+	for k, h := range at.hessian {
+		if j := p.HessianPattern[k].Row; j == p.HessianPattern[k].Col && !e.fixed(j) {
+			e.terms[j] = max(e.terms[j], math.Abs(h)*moves[j]*moves[j])
+		}
+	}
+}
+
+// usable returns the first of two sizes that is positive, or else 1.
+func usable(size, otherwise float64) float64 {
+	for _, s := range [...]float64{size, otherwise} {
+		if s > 0 {
+			return vec.Clamp(s, 1e-200, 1e200)
+		}
+	}
+	return 1
+}
+
+func (e *Estimator) fixed(j int) bool { return e.problem.Lower[j] == e.problem.Upper[j] }

@@ -1,0 +1,72 @@
+package verdict
+
+import (
+	"github.com/trilha-nlp/trilha/internal/original"
+	"github.com/trilha-nlp/trilha/internal/sizes"
+	"github.com/trilha-nlp/trilha/internal/vec"
+)
+
+// roundOff is the share of its terms that a sum may be off by.
+const roundOff = 64 * vec.Epsilon
+
+// Point is a solution with its errors.
+type Point struct {
+	original.Solution
+	// Backward has the errors that do not depend on units.
+	Backward original.Residuals
+	// Allowed holds the violation that each row may have at an optimal point.
+	Allowed []float64
+
+	// scale is the size of the objective against which gains are measured.
+	scale float64
+	// excess is the largest ratio of a violation to what is allowed at a success.
+	excess float64
+	// slope is the largest gain from moving a variable by its own size, and gap the
+	// estimate of how far f is from the solution's.
+	slope, gap float64
+	// flat lists the variables on which no force acts.
+	flat []int
+	// The places of the largest infeasibility, stationarity and complementarity.
+	violated, unsettled, slack place
+}
+
+// place is a row, or a variable and the way that it should go.
+type place struct {
+	index      int
+	row, rises bool
+}
+
+func (s *Point) reserve(n, m int) {
+	s.Resize(n, m)
+	s.Allowed, s.flat = vec.Resize(s.Allowed, m), vec.Resize(s.flat, n)[:0]
+}
+
+func (s *Point) dualError() float64 { return max(s.Backward.Stationarity, s.Backward.Complementarity) }
+
+// meter takes the backward errors of Oettli and Prager, "Compatibility of approximate
+// solution of linear equations with given error bounds for coefficients and right-hand sides".
+type meter struct {
+	problem    *original.Problem
+	sizes      *sizes.Sizes
+	tolerances Tolerances
+
+	size           []float64 // of each variable at the point: max(|x|, its size)
+	rowSize, noise []float64
+	// room is the move of each variable that changes some row by its size.
+	room []float64
+	// highest is the largest |f| so far.
+	highest        float64
+	residual, term []float64 // ∇f − Jᵀy, and |∇f| + |J|ᵀ|y|
+	// doubt bounds the error of residual; it is empty for exact derivatives.
+	doubt     []float64
+	curvature curvature
+}
+
+func (m *meter) reset(p *original.Problem, sizes *sizes.Sizes, tolerances Tolerances) {
+	m.problem, m.sizes, m.tolerances, m.highest = p, sizes, tolerances, 0
+	n, rows := len(p.Lower), len(p.RowLower)
+	m.size, m.room = vec.Resize(m.size, n), vec.Resize(m.room, n)
+	m.residual, m.term = vec.Resize(m.residual, n), vec.Resize(m.term, n)
+	m.rowSize, m.noise = vec.Resize(m.rowSize, rows), vec.Resize(m.noise, rows)
+	m.curvature.reset(p)
+}

@@ -1,0 +1,105 @@
+package verdict
+
+import (
+	"math"
+
+	"github.com/trilha-nlp/trilha/internal/original"
+	"github.com/trilha-nlp/trilha/internal/vec"
+)
+
+// A row whose terms all vanish has no size of its own, so its variables count at their
+// sizes if those are larger. These shape that floor.
+const (
+	// floorCap times the row's first size bounds it.
+	floorCap = 10
+	// boundedFloor is the share of it that is left to a curved row whose bound is not zero.
+	boundedFloor = 1e-6
+	// At a multiple root a row's slope fades, and each step gains little. The row then keeps
+	// the share fadedFloor of its first size, if that is at most fadedGain times its floor.
+	fadedFloor, fadedGain = 1e-3, 100
+)
+
+// attainable is the share of a row's round-off that the methods are asked to reach.
+const attainable = 1.0 / 16
+
+// measureRows needs the derivatives at s, if they are defined.
+func (m *meter) measureRows(s *Point) {
+	p, t := m.problem, &m.tolerances
+	for j, x := range s.X {
+		m.size[j], m.room[j] = max(math.Abs(x), m.sizes.Variables[j]), math.Inf(1)
+	}
+	m.highest = max(m.highest, math.Abs(s.Objective))
+	s.Backward.Infeasibility, s.excess = 0, 0
+	for i, c := range s.C {
+		amount, bound := original.Violation(c, p.RowLower[i], p.RowUpper[i])
+		size, noise := m.sizeOfRow(s, i, bound)
+		m.rowSize[i], m.noise[i] = size, noise
+		if cols, values := p.Jacobian.Row(i); s.Defined {
+			for k, j := range cols {
+				if math.Abs(values[k])*m.room[j] > size {
+					m.room[j] = size / math.Abs(values[k])
+				}
+			}
+		}
+		s.Allowed[i] = min(t.Feasible*size, max(t.absolute(t.Feasible, bound), attainable*noise))
+		if amount == 0 {
+			continue
+		}
+		s.Backward.Infeasibility = max(s.Backward.Infeasibility, amount/size)
+		if excess := amount / m.tolerated(i, bound); excess > s.excess {
+			s.excess, s.violated = excess, place{index: i, row: true}
+		}
+	}
+}
+
+// absolute returns the violation that the tolerances allow in the user's units.
+func (t *Tolerances) absolute(tolerance, bound float64) float64 {
+	return min(t.Violation, tolerance*max(1, math.Abs(bound)))
+}
+
+// tolerated returns the violation that row i may have at an acceptable point.
+func (m *meter) tolerated(i int, bound float64) float64 {
+	p, t := m.problem, &m.tolerances
+	relative := t.tolerable() * m.rowSize[i]
+	if p.Linear[i] {
+		// One Newton step solves it, or the rows conflict.
+		relative = max(t.Feasible, roundOff) * m.rowSize[i]
+	} else if bound == 0 {
+		// The terms of a row such as 1/x = 0 fade with its violation.
+		relative = max(relative, roundOff*m.sizes.Rows[i])
+	}
+	if p.RowScales != nil && p.RowScales[i] > 0 {
+		relative = max(relative, t.Feasible/p.RowScales[i])
+	}
+	return min(relative, max(t.absolute(t.tolerable(), bound), m.noise[i]))
+}
+
+// sizeOfRow returns Σ|Jᵢⱼxⱼ| + |bound|, and the round-off in that row.
+func (m *meter) sizeOfRow(s *Point, i int, bound float64) (size, noise float64) {
+	p, first := m.problem, m.sizes.Rows[i]
+	if !vec.Finite(bound) {
+		return math.Inf(1), 0
+	}
+	if !s.Defined {
+		size = math.Abs(bound) + boundedFloor*first
+		return size, roundOff * size
+	}
+	cols, values := p.Jacobian.Row(i)
+	var terms, floor float64
+	for k, j := range cols {
+		terms += math.Abs(values[k] * s.X[j])
+		if p.Lower[j] < p.Upper[j] {
+			floor += math.Abs(values[k]) * m.size[j]
+		}
+	}
+	floor = min(floor, floorCap*first)
+	noise = roundOff * (max(terms, floor) + math.Abs(bound))
+	switch {
+	case p.Linear[i]:
+	case math.Abs(bound) > noise:
+		floor *= boundedFloor
+	default:
+		floor = vec.Clamp(fadedFloor*first, floor, fadedGain*floor)
+	}
+	return max(terms, floor) + math.Abs(bound), noise
+}

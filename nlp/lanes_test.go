@@ -1,0 +1,28 @@
+package nlp_test
+
+import (
+	"fmt"
+	"testing"
+
+	"github.com/trilha-nlp/trilha/nlp/model"
+)
+
+// Half the starts of a chain of flows are the noise that an earlier solve left, and no sizes.
+// The units that the model is written in suit it better, and each way must get its turn soon.
+func TestASquareSystemTriesEachWayEarly(t *testing.T) {
+	const links = 10
+	for _, noise := range []float64{1e-8, 1e-30} {
+		m := model.New()
+		inflow := model.Const(1)
+		for k := range links {
+			x := m.Var(fmt.Sprint("x", k), model.Start([...]float64{noise, 0.5}[k/2%2]))
+			m.Equal(fmt.Sprint("link", k), x.Plus(x.Pow(3)).Minus(inflow.Scale(2)), 0)
+			inflow = x
+		}
+		result := solutionOf(t, m.Problem(), nil)
+		wantClose(t, "the last flow", result.X[links-1:], []float64{1}, 1e-8)
+		if result.Counts.Factorizations > 200 {
+			t.Errorf("noise %v: %d factorisations", noise, result.Counts.Factorizations)
+		}
+	}
+}

@@ -1,0 +1,82 @@
+package nlp
+
+import (
+	"math"
+
+	"github.com/trilha-nlp/trilha/internal/original"
+	"github.com/trilha-nlp/trilha/internal/sizes"
+	"github.com/trilha-nlp/trilha/internal/vec"
+	"gonum.org/v1/gonum/floats"
+)
+
+// termsInUnits is the largest term of a function in the units of the sizes. The methods'
+// first steps are tuned on models whose terms are about that large.
+const termsInUnits = 10
+
+// unitChoice holds the two sets of units in which the methods can work: those that the
+// model is written in, and those of its sizes. The verdict is the same in both.
+type unitChoice struct {
+	estimator       sizes.Estimator
+	atStart, atBest sizes.Sizes
+	misfit          sizes.Misfit // of the written units, at the start
+	fromSizes       original.Units
+
+	// sized selects fromSizes. twoWays says that the other set is worth a try too.
+	sized, twoWays bool
+	resizes        int
+	// inherited says that atStart is that of the solve which this one continues.
+	inherited bool
+}
+
+// choose sizes the model at the start.
+func (u *unitChoice) choose(p *original.Problem, start []float64) {
+	u.estimator.Estimate(&u.atStart, p, start)
+	u.misfit = u.atStart.Against(p, nil)
+}
+
+// balance bounds, in decades, the misfit of a model that is first solved as it is written.
+type balance struct{ variableMean, variableDeviation, rowMean, rowDeviation, objective float64 }
+
+// begin prepares for a solve with the chosen sizes.
+func (u *unitChoice) begin(p *original.Problem, asWritten, cheap bool) {
+	// The methods scale a steep function down themselves, so rows get more room than
+	// variables, and only a small objective counts.
+	limits := balance{3, 1.5, 5, 3, -3}
+	if !cheap {
+		// A large model often starts with whole trajectories near zero, which understates their sizes.
+		limits.variableDeviation, limits.objective = 1.85, -8
+	}
+	u.adopt(p, &u.atStart)
+	u.sized, u.twoWays, u.resizes = !asWritten && limits.exceeded(u.misfit), !asWritten && u.misfit.Farthest() > 1, 0
+}
+
+func (b balance) exceeded(m sizes.Misfit) bool {
+	return math.Abs(m.Variables.Mean) > b.variableMean || m.Variables.Deviation > b.variableDeviation ||
+		math.Abs(m.Rows.Mean) > b.rowMean || m.Rows.Deviation > b.rowDeviation || m.Objective < b.objective
+}
+
+func (u *unitChoice) adopt(p *original.Problem, s *sizes.Sizes) {
+	w := &u.fromSizes
+	w.Variables, w.Rows = s.Variables, floats.ScaleTo(vec.Resize(w.Rows, len(s.Rows)), 1.0/termsInUnits, s.Rows)
+	// With many terms, neither the largest nor the sum suits every method.
+	w.Objective, p.Sizes = math.Sqrt(s.Objective)*math.Sqrt(s.Total)/termsInUnits, &s.Units
+}
+
+// resize takes the sizes at x, and reports whether they differ from the current units.
+func (u *unitChoice) resize(p *original.Problem, x []float64) (changed bool) {
+	u.estimator.Estimate(&u.atBest, p, x)
+	changed = !u.sized || u.atBest.Against(p, p.Sizes).Farthest() >= 1
+	u.adopt(p, &u.atBest)
+	u.sized, u.twoWays, p.Tight = true, false, true
+	return changed
+}
+
+// current returns the units for the next attempt.
+func (u *unitChoice) current() *original.Units {
+	if u.sized {
+		return &u.fromSizes
+	}
+	return nil
+}
+
+func (u *unitChoice) swap() { u.sized = !u.sized }
