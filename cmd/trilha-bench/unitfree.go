@@ -2,32 +2,44 @@ package main
 
 import (
 	"math"
+
+	"gonum.org/v1/gonum/floats"
 )
+
+// nudge is the share by which the variables move to show the size of an objective that is
+// zero at the start and at the answer.
+const nudge = 0.1
 
 // unitFree returns the largest error of an answer in a measure that no change of units
 // alters. A variable's size is the larger of its value and its start. reduced is ∇f − Jᵀy.
-func (c checker) unitFree(x, y, values, reduced, jacobian []float64, objective float64) float64 {
-	sense, sizes := 1.0, make([]float64, c.variables)
+func (c checker) unitFree(x, y, values, reduced, jacobian []float64, objective float64) (worst float64) {
+	sense := 1.0
 	if c.Maximize {
 		sense = -1
 	}
-	start := make([]float64, c.variables)
+	start, beside, sizes := make([]float64, c.variables), make([]float64, c.variables), make([]float64, c.variables)
 	for j, given := range c.Start {
-		start[j] = min(max(given, boundOf(c.Lower, j, -1)), boundOf(c.Upper, j, 1))
+		start[j] = c.withinBounds(j, given)
 		sizes[j] = max(math.Abs(x[j]), math.Abs(start[j]))
-	}
-	// scale is the objective's size, and worst first holds what was lost against a feasible start.
-	scale, worst := math.Abs(objective), 0.0
-	if first, rows, err := c.values(start); err == nil && !math.IsNaN(first-first) {
-		scale = max(scale, math.Abs(first))
-		if violation(rows, c.ConstraintLower, c.ConstraintUpper) == 0 {
-			worst = share(sense*(objective-first), scale)
-		}
+		beside[j] = c.withinBounds(j, x[j]+nudge*sizes[j]/float64(1+j%3))
 	}
 	rowSizes, forces := make([]float64, c.constraints), make([]float64, c.variables)
+	scale := math.Abs(objective)
 	for k, entry := range c.JacobianPattern {
 		rowSizes[entry.Row] += math.Abs(jacobian[k]) * sizes[entry.Col]
 		forces[entry.Col] += math.Abs(jacobian[k] * y[entry.Row])
+		scale = max(scale, nudge*math.Abs(jacobian[k]*y[entry.Row])*sizes[entry.Col])
+	}
+	if near, _, err := c.values(beside); err == nil && finite(near) {
+		scale = max(scale, math.Abs(near))
+	}
+	if first, rows, err := c.values(start); err == nil && finite(first) {
+		if scale = max(scale, math.Abs(first)); violation(rows, c.ConstraintLower, c.ConstraintUpper) == 0 {
+			worst = share(sense*(objective-first), scale)
+		}
+	}
+	if c.Func == nil || objective == 0 && c.isFlat(x) {
+		scale = math.Inf(1) // zero duals would prove any feasible point
 	}
 	for i, value := range values {
 		lower, upper := boundOf(c.ConstraintLower, i, -1), boundOf(c.ConstraintUpper, i, 1)
@@ -44,6 +56,17 @@ func (c checker) unitFree(x, y, values, reduced, jacobian []float64, objective f
 	}
 	return worst
 }
+
+func (c checker) isFlat(x []float64) bool {
+	gradient := make([]float64, len(x))
+	return c.Grad(gradient, x) == nil && floats.Norm(gradient, math.Inf(1)) == 0
+}
+
+func (c checker) withinBounds(j int, x float64) float64 {
+	return min(max(x, boundOf(c.Lower, j, -1)), boundOf(c.Upper, j, 1))
+}
+
+func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
 
 // share returns part/whole, and 0 for no part of nothing.
 func share(part, whole float64) float64 {

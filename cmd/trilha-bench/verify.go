@@ -138,7 +138,7 @@ func (c checker) reducedGradient(jacobian, x, y []float64) (reduced []float64, s
 
 // violation returns the furthest that a value lies outside its bounds.
 func violation(values, lower, upper []float64) float64 {
-	if slices.ContainsFunc(values, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }) {
+	if slices.ContainsFunc(values, func(v float64) bool { return !finite(v) }) {
 		return math.NaN()
 	}
 	worst := 0.0
