@@ -14,9 +14,6 @@ const (
 	floorCap = 10
 	// boundedFloor is the share of it that is left to a curved row whose bound is not zero.
 	boundedFloor = 1e-6
-	// At a multiple root a row's slope fades, and each step gains little. The row then keeps
-	// the share fadedFloor of its first size, if that is at most fadedGain times its floor.
-	fadedFloor, fadedGain = 1e-3, 100
 )
 
 // attainable is the share of a row's round-off that the methods are asked to reach.
@@ -94,12 +91,8 @@ func (m *meter) sizeOfRow(s *Point, i int, bound float64) (size, noise float64) 
 	}
 	floor = min(floor, floorCap*first)
 	noise = roundOff * (max(terms, floor) + math.Abs(bound))
-	switch {
-	case p.Linear[i]:
-	case math.Abs(bound) > noise:
+	if !p.Linear[i] && math.Abs(bound) > noise {
 		floor *= boundedFloor
-	default:
-		floor = vec.Clamp(fadedFloor*first, floor, fadedGain*floor)
 	}
 	return max(terms, floor) + math.Abs(bound), noise
 }
