@@ -45,6 +45,7 @@ func (u *unitChoice) begin(p *original.Problem, asWritten, cheap bool) {
 	if !cheap {
 		// A large model often starts with whole trajectories near zero, which understates their sizes.
 		limits.variableDeviation, limits.objective = 1.85, -8
+		u.estimator = sizes.Estimator{} // its memory would add to that of the factors
 	}
 	u.adopt(p, &u.atStart)
 	u.sized, u.twoWays, u.resizes = !asWritten && limits.exceeded(u.misfit), !asWritten && u.misfit.Farthest() > 1, 0
