@@ -41,9 +41,10 @@ type balance struct{ variableMean, variableDeviation, rowMean, rowDeviation, obj
 func (u *unitChoice) begin(p *original.Problem, asWritten, cheap bool) {
 	// The methods scale a steep function down themselves, so rows get more room than
 	// variables, and only a small objective counts.
-	limits := balance{3, 1.5, 5, 3, -3}
+	limits := balance{variableMean: 3, variableDeviation: 1.5, rowMean: 5, rowDeviation: 3, objective: -3}
 	if !cheap {
 		// A large model often starts with whole trajectories near zero, which understates their sizes.
+		// The deviation stays just below 2, which is that of units spread evenly over ±3 decades.
 		limits.variableDeviation, limits.objective = 1.85, -8
 		u.estimator = sizes.Estimator{} // its memory would add to that of the factors
 	}

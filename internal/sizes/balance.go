@@ -12,6 +12,8 @@ const (
 	// maxIterations and fitTolerance end conjugate gradients early, since a size is
 	// only needed to a fraction of a decade.
 	maxIterations, fitTolerance = 40, 0.01
+	// Below manyClues an iteration costs little, and the tolerance shrinks with their number.
+	manyClues = 1e5
 )
 
 // clue says that level[first] + level[second] − level[row] should be target.
@@ -82,7 +84,7 @@ func (b *balance) descend() {
 			largest = max(largest, math.Abs(r*b.diagonal[k]))
 		}
 		// A small model can afford the accuracy that its weakest clues need.
-		if largest < fitTolerance*min(1, float64(len(b.clues))/1e5) || iteration > 0 && norm == 0 {
+		if largest < fitTolerance*min(1, float64(len(b.clues))/manyClues) || iteration > 0 && norm == 0 {
 			return
 		}
 		for k, r := range b.residual {

@@ -13,6 +13,12 @@ const (
 	maxProbes          = 10
 	// overshoot is the response at which a size counts as too large.
 	overshoot = 100
+	// steadyChange, in decades, is as exact as a size needs to be.
+	steadyChange = 0.5
+	// deepestCut leaves enough probes to grow back to the fitted size.
+	deepestCut = 6 * stride
+	// highestPower keeps an exponential, whose power has no bound, from halting the growth.
+	highestPower = 7
 )
 
 // seedling is a variable whose size is grown from below: no function responds to it
@@ -45,7 +51,7 @@ func (e *Estimator) grow(dst *Sizes) (found bool) {
 			level := e.level[s.variable]
 			change := min(s.next(level, -math.Log10(response[s.variable])), s.ceiling-level)
 			e.level[s.variable] += change
-			steady = steady && math.Abs(change) < 0.5
+			steady = steady && math.Abs(change) < steadyChange
 		}
 	}
 	for _, s := range e.seedlings {
@@ -73,7 +79,7 @@ func (e *Estimator) plant(fitted *Sizes, probed bool) {
 		case !probed:
 			e.level[j] -= 2 * stride
 		case response[j]*size > overshoot:
-			e.level[j] -= min(math.Log10(response[j]*size), 6*stride)
+			e.level[j] -= min(math.Log10(response[j]*size), deepestCut)
 		default:
 			continue
 		}
@@ -89,7 +95,7 @@ func (s *seedling) next(level, wanted float64) float64 {
 	}
 	power := 1.0
 	if s.seen && level != s.level {
-		power = vec.Clamp((s.wanted-wanted)/(level-s.level), 0, 7)
+		power = vec.Clamp((s.wanted-wanted)/(level-s.level), 0, highestPower)
 	}
 	s.level, s.wanted, s.seen = level, wanted, true
 	return vec.Clamp((wanted-level)/(1+power), -stride, stride)

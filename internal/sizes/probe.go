@@ -13,6 +13,8 @@ const (
 	// start that tells its size, and one that does not. At the start itself many
 	// derivatives vanish.
 	nearMove, farMove = 0.02, 0.3
+	// closer shortens a move that met an undefined derivative, or that only has to leave a pole.
+	closer = 1e-3
 	// maxTries bounds the search for a probe at which the derivatives are defined.
 	maxTries = 4
 )
@@ -71,7 +73,7 @@ func (d *derivatives) row(p *original.Problem, i int) (cols []int32, values []fl
 // whether it found one where they are defined.
 func (e *Estimator) takeProbe(guess *Sizes, share float64) (defined, whole bool) {
 	for try := range maxTries {
-		e.placeProbe(guess.Variables, math.Pow(-1, float64(try))*math.Pow(1e-3, float64(try/2)), share)
+		e.placeProbe(guess.Variables, math.Pow(-1, float64(try))*math.Pow(closer, float64(try/2)), share)
 		if e.atProbe.take(e.problem, e.probe, e.noDuals) {
 			return true, try == 0
 		}
@@ -82,7 +84,7 @@ func (e *Estimator) takeProbe(guess *Sizes, share float64) (defined, whole bool)
 // placeProbe moves each variable the given way if there is room, and else the other.
 func (e *Estimator) placeProbe(sizes []float64, way, share float64) {
 	p := e.problem
-	var random rand.PCG
+	var random rand.PCG // a rand.Rand around it would allocate
 	random.Seed(7, 8)
 	for j, x := range e.start {
 		move := way * sizes[j] * (0.5 + float64(random.Uint64()>>11)/(1<<53))

@@ -43,6 +43,9 @@ type Estimator struct {
 // extreme, in decades, keeps the squares of sizes and of their ratios finite.
 const extreme = 60.0
 
+// hugeTerm keeps a function's size, and its inverse, finite when a tolerance multiplies it.
+const hugeTerm = 1e200
+
 // Estimate sets dst to the sizes at start. It overwrites the problem's derivatives.
 // Where nothing can be evaluated, it goes by the start and the bounds.
 func (e *Estimator) Estimate(dst *Sizes, p *original.Problem, start []float64) {
@@ -75,7 +78,7 @@ func (e *Estimator) study(dst *Sizes) (known bool) {
 	defer func(units *original.Units) { p.Units = units }(p.Units)
 	p.Units = &dst.Units // for the steps of finite differences
 	// Where the start is on a pole or a root, a point very near it stands in.
-	for _, share := range [...]float64{0, 1e-3} {
+	for _, share := range [...]float64{0, closer} {
 		if !known {
 			known, _ = e.takeProbe(dst, share)
 		}
@@ -158,7 +161,7 @@ func (e *Estimator) objectiveTerms(at *derivatives, moves []float64) {
 func usable(size, otherwise float64) float64 {
 	for _, s := range [...]float64{size, otherwise} {
 		if s > 0 {
-			return vec.Clamp(s, 1e-200, 1e200)
+			return vec.Clamp(s, 1/hugeTerm, hugeTerm)
 		}
 	}
 	return 1

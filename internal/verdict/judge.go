@@ -74,7 +74,7 @@ type Judge struct {
 	// lowestNear is the least f, as minimised, at a feasible point whose variables are not far out.
 	lowestNear    float64
 	polish, hover polish
-	// firstForce is the largest force of a row at the first such point.
+	// firstForce is the largest force of a row at the first point where the multipliers mean something.
 	firstForce float64
 	demanded   []float64
 }
