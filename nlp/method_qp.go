@@ -46,12 +46,15 @@ func (q *qpMethod) solve(ctx context.Context, r *run) (convex bool, err error) {
 	y := q.zero
 	form.Curvature(first, 1, y)
 	kktError, _ := r.Assess(first, y)
+	stepper := form.Stepper()
+	stepper.Rule = ipm.Corrected
+	if err = q.path.Begin(ctx, stepper, &q.program); errors.Is(err, ipm.ErrNotConvex) && r.attempts == 1 {
+		r.attempts = 0 // the check only chose the method
+		return false, nil
+	}
 	if err := q.report(r, "start", kktError, 0); err != nil {
 		return true, err
 	}
-	stepper := form.Stepper()
-	stepper.Rule = ipm.Corrected
-	err = q.path.Begin(ctx, stepper, &q.program)
 	for settled := false; err == nil && !settled; {
 		if _, err = q.path.Advance(ctx, form.SmallestMu()); err != nil {
 			break
