@@ -8,6 +8,6 @@
 //
 // [Box] is the barrier. [Behling] finds a first point near the path by a ball
 // problem. [Hybrid] walks from there while the model stays true to the function,
-// and [Minimize] is the trust-region method made of such walks. [Walk] is the
-// solver's own variant, which evaluates the function only where it leaves the path.
+// and [Minimize] is the trust-region method made of such walks. The solver
+// itself joins [Behling.Begin] and [Walk], and evaluates only where it leaves the path.
 package centralpath

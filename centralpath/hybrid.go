@@ -3,6 +3,7 @@ package centralpath
 import (
 	"context"
 	"errors"
+	"fmt"
 
 	"github.com/trilha-nlp/trilha/internal/vec"
 	"github.com/trilha-nlp/trilha/ipm"
@@ -10,10 +11,12 @@ import (
 )
 
 const (
-	// maxRetreats bounds the way back, on which each point has a third of the last one's length.
-	maxRetreats = 30
+	// maxRetreats bounds the way back, on which each point is shorter by the factor retreat.
+	maxRetreats, retreat = 30, 3
 	// maxPoints bounds the way out. A narrow neighbourhood takes O(√n) steps a decade of μ.
 	maxPoints = 200
+	// hybridOvershoot times the gap that would end the way out is the lowest aim of a step.
+	hybridOvershoot = 0.3
 )
 
 // Point is a candidate step on the hybrid path. It is valid during the call that shows it.
@@ -39,11 +42,14 @@ type Hybrid struct {
 	work  []float64
 }
 
-// Search shows points of the path of p, a program as Behling takes it, to accept.
+// Search shows points of the path of p, a program with no Target, to accept.
 // If the Behling start is accepted it goes on along the central path, by the stepper's
 // rule, until a point is refused. Otherwise it goes back until one is accepted. The
 // step to take is the last one accepted, and found reports that there is one.
 func (h *Hybrid) Search(ctx context.Context, stepper *ipm.Stepper, p *ipm.Program, accept func(Point) bool) (found bool, err error) {
+	if p != nil && vec.MaxAbs(p.Target) > 0 {
+		return false, fmt.Errorf("%w: the hybrid path needs a zero Target", ErrInput)
+	}
 	radius := behlingRadius
 	for retreats := 0; !found; retreats++ {
 		if err := h.start.Find(ctx, stepper.System(), p, radius); err != nil {
@@ -56,7 +62,7 @@ func (h *Hybrid) Search(ctx context.Context, stepper *ipm.Stepper, p *ipm.Progra
 		if found && retreats > 0 || !found && (retreats == maxRetreats || h.start.Norm == 0) {
 			return found, nil
 		}
-		radius = h.start.Norm / 3
+		radius = h.start.Norm / retreat
 	}
 	stepper.Begin(p, h.start.Start(p))
 	for range maxPoints {
@@ -64,7 +70,7 @@ func (h *Hybrid) Search(ctx context.Context, stepper *ipm.Stepper, p *ipm.Progra
 		if stepper.Gap() <= h.Accuracy*predicted || stepper.Mu() <= 2*h.SmallestMu {
 			break
 		}
-		floor := max(h.SmallestMu, 0.3*h.Accuracy*predicted/float64(stepper.Bounds()))
+		floor := max(h.SmallestMu, hybridOvershoot*h.Accuracy*predicted/float64(stepper.Bounds()))
 		if _, err := stepper.Step(ctx, floor); err != nil {
 			return true, unlessBreakdown(err)
 		}
@@ -85,9 +91,10 @@ func unlessBreakdown(err error) error {
 // NextRadius is the thesis's rule for the box of the next iteration, after a step of
 // the given ∞-norm on which the share ratio of the predicted fall came true.
 func NextRadius(radius, length, ratio float64) float64 {
-	if ratio > 0.75 {
+	const goodRatio, leastShare, slack = 0.75, 0.01, 1.5
+	if ratio > goodRatio {
 		// A step may be short because a bound is near; that says nothing against the radius.
 		return max(radius/2, 2*length)
 	}
-	return max(radius/100, min(radius, 1.5*length))
+	return max(leastShare*radius, min(radius, slack*length))
 }

@@ -16,6 +16,14 @@ import (
 	"gonum.org/v1/gonum/optimize"
 )
 
+const (
+	defaultTolerance, defaultIterations = 1e-8, 1000
+	// sufficient is the thesis's α: the share of the predicted fall that must come true.
+	sufficient = 0.25
+	// A walk ends when the gap is at most loosestAccuracy of the fall.
+	loosestAccuracy, largestRadius, roundOff = 0.1, 1e100, 10 * vec.Epsilon
+)
+
 // ErrNotConverged reports that Minimize stopped short of its tolerance.
 var ErrNotConverged = errors.New("centralpath: the gradient did not reach the tolerance")
 
@@ -53,10 +61,10 @@ func Minimize(ctx context.Context, problem optimize.Problem, start []float64, se
 	}
 	for ; ; r.Iterations++ {
 		problem.Grad(r.Gradient, r.X)
-		if floats.Norm(r.Gradient, math.Inf(1)) <= cmp.Or(set.Tolerance, 1e-8) {
+		if floats.Norm(r.Gradient, math.Inf(1)) <= cmp.Or(set.Tolerance, defaultTolerance) {
 			return r, nil
 		}
-		if r.Iterations >= cmp.Or(set.MaxIterations, 1000) {
+		if r.Iterations >= cmp.Or(set.MaxIterations, defaultIterations) {
 			return r, ErrNotConverged
 		}
 		if err := m.iterate(ctx); err != nil {
@@ -99,7 +107,6 @@ func newMinimizer(problem optimize.Problem, start []float64, settings Settings) 
 }
 
 func (m *minimizer) iterate(ctx context.Context) error {
-	const sufficient = 0.25
 	r, p := &m.result, &m.program
 	box, err := SymmetricBox(r.X, nil, nil, m.radius)
 	if err != nil {
@@ -114,16 +121,16 @@ func (m *minimizer) iterate(ctx context.Context) error {
 	}
 	p.Upper = box.HalfWidth
 	floats.ScaleTo(p.Lower, -1, p.Upper)
-	m.hybrid.Accuracy = min(0.1, vec.MaxAbs(r.Gradient))
+	m.hybrid.Accuracy = min(loosestAccuracy, vec.MaxAbs(r.Gradient))
 	base, radius := r.F, m.radius
 	found, err := m.hybrid.Search(ctx, m.stepper, p, func(point Point) bool {
 		f := m.problem.Func(floats.AddTo(m.trial, box.Centre, point.D))
 		r.Evaluations++
-		ratio := (base - f + 10*vec.Epsilon*math.Abs(base)) / point.Predicted
+		ratio := (base - f + roundOff*math.Abs(base)) / point.Predicted
 		accepted := vec.Finite(f) && point.Predicted > 0 && ratio >= sufficient
 		if accepted {
 			copy(r.X, m.trial)
-			r.F, m.radius = f, min(1e100, NextRadius(radius, vec.MaxAbs(point.D), ratio))
+			r.F, m.radius = f, min(largestRadius, NextRadius(radius, vec.MaxAbs(point.D), ratio))
 		}
 		if m.settings.Visit != nil {
 			m.settings.Visit(box, point, accepted)

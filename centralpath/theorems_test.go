@@ -146,9 +146,9 @@ func TestBadInput(t *testing.T) {
 	_, short := LargerBox([]float64{0}, nil, nil, 1, nil)
 	_, noFunctions := Minimize(context.Background(), optimize.Problem{}, []float64{0}, nil)
 	p, stepper := randomProgram(rand.New(rand.NewPCG(5, 5)), true)
-	p.Lower[1] *= 2
-	lopsided := new(Behling).Find(context.Background(), stepper.System(), p, 0.5)
-	for k, err := range []error{onBound, noRadius, short, noFunctions, lopsided} {
+	p.Lower[1] = 0
+	noInterior := new(Behling).Find(context.Background(), stepper.System(), p, 0.5)
+	for k, err := range []error{onBound, noRadius, short, noFunctions, noInterior} {
 		if !errors.Is(err, ErrInput) {
 			t.Errorf("case %d: %v", k, err)
 		}

@@ -15,7 +15,10 @@ const (
 	// residualLeft is the share of the start's primal and dual residuals that a walk may leave.
 	residualLeft = 0.1
 	// polishShare of the stake is the smallest gap worth having at an infeasible point.
-	polishShare = 0.01
+	polishShare = 0.001
+	// A step aims no lower than overshoot times the gap that would end the walk, and a gap
+	// within the factor nearFloor of its floor is closed.
+	overshoot, nearFloor = 0.05, 3
 )
 
 // Goal says when to leave the path.
@@ -38,7 +41,8 @@ type Goal struct {
 
 // Arrival describes the point at which a walk ended.
 type Arrival struct {
-	Steps int
+	// Steps counts the points after the start, and Longest those reached by a longest step.
+	Steps, Longest int
 	// Gain is the fall of the Lagrangian's model from x = 0.
 	Gain float64
 	// Stake is Σ|yᵢcᵢ|, what the residual is worth in the objective.
@@ -57,13 +61,14 @@ func Walk(ctx context.Context, stepper *ipm.Stepper, target []float64, goal *Goa
 	sides, blocked := float64(max(1, stepper.Bounds())), 0
 	at.measure(stepper, target, goal)
 	for at.Steps < goal.MaxSteps {
-		before := at.Gain
-		floor := max(goal.SmallestMu, 0.1*goal.Accuracy*at.Gain/sides, min(stepper.Mu(), polishShare*at.Stake/sides))
+		floor := max(goal.SmallestMu, overshoot*goal.Accuracy*at.Gain/sides, min(stepper.Mu(), polishShare*at.Stake/sides))
 		step, err := stepper.Step(ctx, floor)
 		if err != nil {
 			return at, err
 		}
-		at.Steps, at.Shift = at.Steps+1, step.Shift
+		if at.Steps, at.Shift = at.Steps+1, step.Shift; stepper.Bounds() > 0 && stepper.Rule != ipm.Aimed && !step.Jumped {
+			at.Longest++
+		}
 		at.measure(stepper, target, goal)
 		primal, dual := stepper.Left()
 		if goal.Logger != nil {
@@ -81,10 +86,8 @@ func Walk(ctx context.Context, stepper *ipm.Stepper, target []float64, goal *Goa
 			continue
 		}
 		gap := stepper.Gap()
-		closed := gap <= goal.Accuracy*max(at.Gain, at.Stake) || gap <= 3*max(polishShare*at.Stake, goal.SmallestMu*sides)
-		// With a shift the gap bounds nothing, so the gain itself has to level off.
-		levelled := step.Shift == 0 || at.Gain-before <= 0.3*math.Abs(at.Gain) || !stepper.System().Cheap()
-		if closed && levelled && dual <= max(goal.Accuracy, residualLeft) {
+		closed := gap <= goal.Accuracy*max(at.Gain, at.Stake) || gap <= nearFloor*max(polishShare*at.Stake, goal.SmallestMu*sides)
+		if closed && dual <= max(goal.Accuracy, residualLeft) {
 			break
 		}
 	}

@@ -29,7 +29,7 @@ type Config struct {
 	// FeasibleFirst restores the start fully before any optimality phase.
 	FeasibleFirst bool
 	// Budget ends the run after about this many factorisations, or twice as many if
-	// it is converging. 0 means no limit.
+	// it is converging. Those of restoration count fourfold. 0 means no limit.
 	Budget int
 	// Warm starts from Duals, which have the user's signs.
 	Warm     bool

@@ -4,92 +4,111 @@ import (
 	"context"
 	"time"
 
-	"github.com/trilha-nlp/trilha/nlp/standard"
-	"github.com/trilha-nlp/trilha/tangent"
+	"github.com/trilha-nlp/trilha/restoration"
 )
 
-// restoration moves l.z, and reports whether it reached an admitted point.
-func (l *Loop) restoration(ctx context.Context) (restored bool, err error) {
-	defer l.charge(&l.record.RestorationCost, l.startMeter())
-	task, report := &l.restore, &l.record.Restoration
-	task.Goal, task.Budget = l.x.H/2, l.budget.left(l.kktError)
-	if l.kktError <= 1e-6 {
-		task.Budget = min(task.Budget, 8) // Newton's step works at once here, or round-off is in its way
+const (
+	// Restoration goes on until H has halved, or with FeasibleFirst is below nearlyFeasible.
+	nearlyFeasible = 1e-4
+	// After farSteps of it the point may have moved far, and its multipliers are estimated anew.
+	farSteps = 3
+	// An escape from a saddle empties the filter, so only maxEscapes keeps them from cycling.
+	maxEscapes = 8
+)
+
+// runRestoration moves l.z.
+func (l *Loop) runRestoration(ctx context.Context) (report restoration.Report, err error) {
+	task, since := &l.restoring, l.startMeter()
+	task.Goal, task.Budget = l.x.H/2, max(1, l.budget.left(l.kktError)/restorationWeight)
+	if l.config.FeasibleFirst {
+		task.Goal, l.config.FeasibleFirst = min(task.Goal, nearlyFeasible), false
 	}
-	if l.k == 1 && l.config.FeasibleFirst {
-		task.Goal = min(task.Goal, 1e-4)
-	}
-	if own := l.config.Restoration; own != nil {
-		*report, err = own.Restore(ctx, task)
-		if restored = err == nil && l.usable(&l.z) && task.Admit(&l.z); !restored {
-			l.z.CopyFrom(&l.x)
-		}
-	}
-	if !restored && err == nil {
-		*report, err = l.newton.Restore(ctx, task)
-		restored = task.Admit(&l.z)
-	}
-	l.record.RestorationCost.Factorizations += report.Factorizations
-	l.budget.spend(report.Factorizations)
-	l.accept.restoredH, l.carry = l.z.H, report.Easy
-	if report.Steps >= 3 || l.config.Stepwise {
-		// The point may have moved far.
-		l.optimize.Multipliers.Known = false
+	report, err = l.feasibility.Restore(ctx, task)
+	l.record.Restoration, l.restored, l.carry = report, true, report.Easy && l.carrying == whileItHolds
+	if report.Steps >= farSteps || l.carrying == always {
+		l.improving.Multipliers.Known = false
 	}
 	l.assess(&l.z)
-	return restored || l.settled, err
+	since.Factorizations -= report.Factorizations
+	l.charge(&l.record.RestorationCost, since, restorationWeight)
+	return report, err
 }
 
-// optimality moves l.x to the point that the optimality phase finds from l.z, if any.
-func (l *Loop) optimality(ctx context.Context, carry bool) (moved bool, err error) {
-	defer l.charge(&l.record.TangentCost, l.startMeter())
-	task := &l.optimize
-	task.Carry, task.Error = carry, l.kktError
-	var report tangent.Report
-	if own := l.config.Tangent; own != nil && l.form.Linearize(&l.z) == nil {
-		report, err = own.Improve(ctx, task)
-		report.Moved = report.Moved && err == nil && l.usable(&l.trial) && task.Admit(&l.trial, task.Multipliers.Y)
+// giveUp records an iteration whose restoration found no admitted point, and ends the run there.
+func (l *Loop) giveUp(report restoration.Report, err error) error {
+	if l.z.H < l.x.H {
+		l.x.CopyFrom(&l.z)
 	}
-	if !report.Moved && err == nil && l.form.Linearize(&l.z) == nil {
-		report, err = task.Default.Improve(ctx, task)
+	switch failure := l.report("h"); {
+	case err != nil:
+		return err
+	case report.Stationary:
+		return ending(Infeasible)
+	case failure != nil:
+		return failure
+	case l.budget.left(l.kktError) < restorationWeight:
+		return ending(Exhausted)
 	}
-	report.Steps += l.record.Tangent.Steps
-	report.Rejected += l.record.Tangent.Rejected
-	l.record.Tangent = report
+	return ending(Stalled)
+}
+
+// runOptimality moves l.x to the point that the optimality phase finds from l.z, if any.
+func (l *Loop) runOptimality(ctx context.Context) (moved bool, err error) {
+	defer l.charge(&l.record.TangentCost, l.startMeter(), 1)
+	if l.form.Linearize(&l.z) != nil {
+		return false, nil //nolint:nilerr // Without derivatives there is no step.
+	}
+	task, feasible := &l.improving, l.isFeasible(&l.z)
+	carried := l.carry && !feasible
+	if task.Carry, task.Error = carried, l.kktError; carried && !l.restored {
+		l.record.Restoration.Action = "carried"
+	}
+	report, err := l.optimality.Improve(ctx, task)
+	before := l.record.Tangent
+	report.Steps, report.Longest, report.Rejected = report.Steps+before.Steps, report.Longest+before.Longest, report.Rejected+before.Rejected
+	l.record.Tangent, l.carry = report, report.Moved && (carried || feasible)
 	if report.Moved {
-		l.x.CopyFrom(&l.trial)
-		l.assess(&l.x)
-	}
-	if carry || l.z.H <= task.Negligible {
-		l.carry = report.Moved
+		l.moveTo(&l.trial)
+	} else if carried && err == nil {
+		err = errRefused
 	}
 	return report.Moved, err
 }
 
-// usable checks a point that a replaced phase returned, and trusts none of its values.
-func (l *Loop) usable(p *standard.Point) bool {
-	for j, x := range p.X {
-		if !(x > l.form.Lower[j] && x < l.form.Upper[j]) {
-			return false
-		}
+// leaveSaddle checks the curvature at a settled point, and goes on from it if it is no minimum.
+func (l *Loop) leaveSaddle(ctx context.Context) error {
+	defer l.charge(&l.record.TangentCost, l.startMeter(), 1)
+	minimum, report, err := l.path.Examine(ctx, &l.improving)
+	switch {
+	case err != nil:
+		return err
+	case minimum:
+		return ending(Minimum)
+	case !report.Moved || l.escapes == maxEscapes:
+		return ending(Settled)
 	}
-	return l.form.Evaluate(p) == nil && p.H <= l.accept.ceiling && l.form.Linearize(p) == nil
+	l.record.Tangent, l.watch, l.carry, l.escapes = report, watchdog{}, true, l.escapes+1
+	l.accept.filter.Clear()
+	l.moveTo(&l.trial)
+	return nil
 }
 
 // meter holds the counters at the start of a phase.
 type meter struct {
-	evaluations, factorizations int
-	since                       time.Time
+	Cost
+	began time.Time
 }
 
 func (l *Loop) startMeter() meter {
 	evaluations, factorizations := l.form.Work()
-	return meter{evaluations, factorizations, time.Now()}
+	return meter{Cost{Evaluations: evaluations, Factorizations: factorizations}, time.Now()}
 }
 
-func (l *Loop) charge(cost *Cost, start meter) {
+// charge adds a phase's work to its cost, and with the given weight to the budget.
+func (l *Loop) charge(cost *Cost, since meter, weight int) {
 	evaluations, factorizations := l.form.Work()
-	cost.Evaluations += evaluations - start.evaluations
-	cost.Factorizations += factorizations - start.factorizations
-	cost.Time += time.Since(start.since)
+	cost.Evaluations += evaluations - since.Evaluations
+	cost.Factorizations += factorizations - since.Factorizations
+	cost.Time += time.Since(since.began)
+	l.budget.spent += weight * (factorizations - since.Factorizations)
 }

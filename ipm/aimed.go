@@ -7,16 +7,20 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// aimedStep leaves in s.centred the Newton direction toward the central point of
-// mu, and returns steps that keep a share of each distance and multiplier.
+const (
+	// An aimed step leaves the share μ of the way to the bounds, within these limits.
+	leastKept, mostKept = 1e-10, 0.01
+	// usualMultiplier is the mean beyond which multipliers count as large.
+	usualMultiplier = 100
+)
+
+// aimedStep leaves in s.centred the Newton direction toward the central point of mu.
 func (s *Stepper) aimedStep(mu float64) Step {
-	b := &s.sides
+	b, d := &s.sides, &s.centred
 	vec.Fill(s.aim, mu)
-	s.solveFor(&s.centred, mu, s.aim)
-	primal, _ := toBoundary(b.distance, s.centred.distance)
-	dual, _ := toBoundary(b.dual, s.centred.dual)
-	share := 1 - vec.Clamp(mu, 1e-10, 0.01)
-	return Step{Primal: min(1, share*primal), Dual: min(1, share*dual), Sigma: mu / max(mu, s.Mu())}
+	s.solveFor(d, mu, s.aim)
+	share := 1 - vec.Clamp(mu, leastKept, mostKept)
+	return Step{Primal: min(1, share*toBoundary(b.distance, d.distance)), Dual: min(1, share*toBoundary(b.dual, d.dual)), Sigma: mu / max(mu, s.Mu())}
 }
 
 // Deviation returns the largest residual of the equations that define the central
@@ -30,5 +34,5 @@ func (s *Stepper) Deviation(mu float64) float64 {
 		largest = max(largest, math.Abs(b.distance[i]*b.dual[i]-mu))
 	}
 	mean := (floats.Norm(s.Y, 1) + floats.Sum(b.dual)) / float64(max(1, len(s.Y)+len(b.dual)))
-	return max(vec.MaxAbs(s.residual), max(largest, vec.MaxAbs(force))/max(1, mean/100))
+	return max(vec.MaxAbs(s.residual), max(largest, vec.MaxAbs(force))/max(1, mean/usualMultiplier))
 }

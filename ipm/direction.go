@@ -63,19 +63,15 @@ func (s *Stepper) solveFor(d *direction, mu float64, products []float64) {
 	}
 }
 
-// toBoundary returns the step at which values + step·change first reaches zero,
-// and where; +Inf and -1 if it never does.
-func toBoundary(values, change []float64) (step float64, blocker int) {
-	step, blocker = math.MaxFloat64, -1
+// toBoundary returns the step at which values + step·change first reaches zero.
+func toBoundary(values, change []float64) float64 {
+	step := math.MaxFloat64
 	for i, c := range change[:len(values)] {
 		if values[i]+step*c < 0 {
-			step, blocker = -values[i]/c, i
+			step = -values[i] / c
 		}
 	}
-	if blocker < 0 {
-		return math.Inf(1), -1
-	}
-	return step, blocker
+	return step
 }
 
 // muAfter returns the mean product after steps of the given lengths along d.

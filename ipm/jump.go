@@ -8,10 +8,12 @@ import (
 )
 
 const (
-	// jumpAt is the step length that counts as blocked almost at once.
-	jumpAt = 0.1
-	// clipKeep is the share of its distance from a bound that a clipped variable keeps.
-	clipKeep = 0.05
+	// A jump follows a step shorter than jumpAt, while more than jumpLeft of the residual is
+	// left. It moves inside by jumpShare of the worst overshoot, and at most farthestJump sizes.
+	jumpAt, jumpLeft, jumpShare, farthestJump = 0.1, 0.3, 0.3, 10
+	// A clip follows a step shorter than clipAt, while more than clipLeft of the residual is left.
+	// Each variable keeps clipKeep of its distance, and the residual must end below clipGain of the step's.
+	clipAt, clipLeft, clipKeep, clipGain = 0.9, 0.1, 0.05, 0.3
 )
 
 // jump restarts a path whose Newton step the bounds block almost at once. Short steps
@@ -19,17 +21,17 @@ const (
 // and then moves inside by a share of the worst overshoot.
 func (s *Stepper) jump() bool {
 	b, a, p := &s.sides, &s.affine, s.program
-	if primal, _ := toBoundary(b.distance, a.distance); primal >= jumpAt || !vec.Finite(vec.Norm(a.x)+vec.Norm(a.dual)) {
+	if s.jumps == 0 || s.primalLeft <= jumpLeft || toBoundary(b.distance, a.distance) >= jumpAt || !vec.Finite(vec.Norm(a.x)+vec.Norm(a.dual)) {
 		return false
 	}
 	overshoot := 0.0
 	for i, j := range b.variable {
 		overshoot = max(overshoot, -(b.distance[i]+a.distance[i])/s.size(int(j)))
 	}
-	push := min(0.3*overshoot, 10)
+	push := min(jumpShare*overshoot, farthestJump)
+	s.jumps--
 	for j, x := range s.X {
-		margin := min(push*s.size(j), (p.Upper[j]-p.Lower[j])/4)
-		s.X[j] = vec.Clamp(x+a.x[j], p.Lower[j]+max(margin, 4*vec.Epsilon*math.Abs(p.Lower[j])), p.Upper[j]-max(margin, 4*vec.Epsilon*math.Abs(p.Upper[j])))
+		s.X[j] = p.inside(j, x+a.x[j], push*s.size(j))
 	}
 	mu, before := s.Mu(), s.value
 	s.measure(false)
@@ -53,8 +55,8 @@ func (s *Stepper) jump() bool {
 // A x = b lies on bounds, shortening the whole step would only crawl toward it.
 func (s *Stepper) clip() bool {
 	b, a, p := &s.sides, &s.affine, s.program
-	primal, _ := toBoundary(b.distance, a.distance)
-	if primal >= 0.9 {
+	primal := toBoundary(b.distance, a.distance)
+	if s.primalLeft <= clipLeft || primal >= clipAt {
 		return false
 	}
 	x, residual := s.centred.x, s.centred.y
@@ -66,7 +68,7 @@ func (s *Stepper) clip() bool {
 	}
 	p.Jacobian.MulVec(residual, x)
 	floats.Sub(residual, p.Target)
-	if !(vec.Norm(residual) <= 0.3*(1-primal)*vec.Norm(s.residual)) {
+	if !(vec.Norm(residual) <= clipGain*(1-primal)*vec.Norm(s.residual)) {
 		return false
 	}
 	mu := s.Mu()

@@ -1,112 +1,106 @@
 package ipm
 
-import "math"
-
-// Rule says in which neighbourhood of the central path a step must end. Below,
-// p is the vector of distance × multiplier over the bounds, and μ its mean.
-type Rule int
-
-const (
-	// Corrected is Wide with Mehrotra's second-order term, and separate primal
-	// and dual step lengths. It takes the fewest factorisations.
-	Corrected Rule = iota
-	// Narrow keeps ‖p/μ − e‖₂ ≤ ½.
-	Narrow
-	// Uniform keeps ‖p/μ − e‖∞ ≤ ½.
-	Uniform
-	// Wide keeps p ≥ μ/100.
-	Wide
-	// Aimed keeps to no neighbourhood. It takes the Newton step toward the μ given
-	// to Step, and stops short of the bounds.
-	Aimed
+import (
+	"math"
 )
 
 const (
-	narrowRadius = 0.5
-	wideEdge     = 0.01
+	// nonconvexSigma slows the fall of μ while the model needs a shift: a fast fall pins
+	// variables to bounds before the curvature has chosen among them.
+	nonconvexSigma = 0.2
+	// Round-off swamps a σ below leastSigma. Bisection finds σ up to the factor sigmaPrecision.
+	leastSigma, sigmaPrecision = 1e-12, 1.001
+	// interior is the share of the way to a bound that a step always leaves.
+	interior = 1e-8
 )
 
-// longestStep is algorithm 3.3.1 of the thesis. It leaves in s.centred the
-// direction σ·centring + (1 − σ)·affine with the smallest σ whose full step ends
-// in the neighbourhood. If there is none, it centres with a damped step.
-func (s *Stepper) longestStep(floor float64) Step {
-	b, mu := &s.sides, s.Mu()
-	s.solve(&s.centred, mu, 0)
-	lowest := min(1, max(floor/mu, 1e-12))
+// longestStep is algorithm 3.3.1 of the thesis. From a direction that centres, it turns
+// toward the affine one as far as the full step ends in the neighbourhood, which gives the
+// smallest σ. If no full step does, it stops on the edge. The direction is left in s.centred.
+func (s *Stepper) longestStep(floor float64) (step Step) {
+	mu := s.Mu()
+	lowest := max(floor/mu, leastSigma)
 	if s.system.Shift() > s.system.flat {
 		lowest = max(lowest, nonconvexSigma)
 	}
-	sigma := 1.0
-	for sigma > 0.05 && !s.fits(sigma, mu) {
-		sigma *= 0.7
+	if s.Rule == Corrected {
+		step = s.correct(mu, lowest)
+	} else {
+		step = s.centre(mu)
 	}
-	if !s.fits(sigma, mu) {
-		s.centred.blend(0.5, &s.affine)
-		step := b.damped(&s.centred)
-		step.Primal = min(step.Primal, step.Dual)
-		step.Dual, step.Sigma = step.Primal, 0.5
+	if step.Primal < 1 || step.Dual < 1 || step.Sigma <= lowest {
 		return step
 	}
 	// For Narrow the edge is a root of the quartic (3.23); bisection serves every rule.
-	for outside := lowest; sigma > 1.001*outside; {
-		if middle := math.Sqrt(sigma * outside); s.fits(middle, mu) {
-			sigma = middle
+	inside, outside := step.Sigma, lowest
+	for sigma := lowest; inside > sigmaPrecision*outside; sigma = math.Sqrt(inside * outside) {
+		if s.fits(sigma/step.Sigma, sigma*mu) {
+			inside = sigma
 		} else {
-			outside = middle
+			outside = sigma
 		}
 	}
-	s.centred.blend(sigma, &s.affine)
-	return Step{Primal: 1, Dual: 1, Sigma: sigma}
+	s.centred.blend(inside/step.Sigma, &s.affine)
+	step.Sigma = inside
+	return step
 }
 
-// fits reports whether the full step of the given σ ends in the neighbourhood of σμ.
-func (s *Stepper) fits(sigma, mu float64) bool {
+// centre looks for a σ whose full step fits, and else takes a damped step toward μ/2.
+func (s *Stepper) centre(mu float64) Step {
+	const fall, least, damped = 0.7, 0.04, 0.5
+	s.solve(&s.centred, mu, 0)
+	for sigma := 1.0; sigma > least; sigma *= fall {
+		if s.fits(sigma, sigma*mu) {
+			s.centred.blend(sigma, &s.affine)
+			return Step{Primal: 1, Dual: 1, Sigma: sigma}
+		}
+	}
+	s.centred.blend(damped, &s.affine)
+	length := min(s.sides.toBounds(&s.centred))
+	length *= s.sides.toEdge(&s.centred, length, length, wideEdge)
+	return Step{Primal: length, Dual: length, Sigma: damped}
+}
+
+// fits reports whether weight·centred + (1 − weight)·affine ends in the neighbourhood of mu.
+func (s *Stepper) fits(weight, mu float64) bool {
 	b, a, c := &s.sides, &s.affine, &s.centred
-	var spread proximity
+	var products spread
 	for i := range b.dual {
-		distance := b.distance[i] + a.distance[i] + sigma*(c.distance[i]-a.distance[i])
-		dual := b.dual[i] + a.dual[i] + sigma*(c.dual[i]-a.dual[i])
+		distance := b.distance[i] + a.distance[i] + weight*(c.distance[i]-a.distance[i])
+		dual := b.dual[i] + a.dual[i] + weight*(c.dual[i]-a.dual[i])
 		if !(distance > 0 && dual > 0) {
 			return false
 		}
-		spread.add(distance * dual / (sigma * mu))
+		products.add(distance * dual / mu)
 	}
-	return spread.within(s.Rule)
+	return products.within(s.Rule)
 }
 
-// proximity accumulates the deviations of the ratios product/μ from 1.
-type proximity struct{ squares, below, above float64 }
-
-func (p *proximity) add(ratio float64) {
-	p.squares += (ratio - 1) * (ratio - 1)
-	p.below, p.above = max(p.below, 1-ratio), max(p.above, ratio-1)
+// toBounds returns the longest primal and dual steps along d, up to 1, that stay inside.
+func (b *sides) toBounds(d *direction) (primal, dual float64) {
+	return min(1, (1-interior)*toBoundary(b.distance, d.distance)), min(1, (1-interior)*toBoundary(b.dual, d.dual))
 }
 
-func (p *proximity) within(rule Rule) bool {
-	switch rule {
-	case Narrow:
-		return p.squares <= narrowRadius*narrowRadius
-	case Uniform:
-		return max(p.below, p.above) <= narrowRadius
+// toEdge returns the share t of the given steps along d at which a product falls to edge
+// times the mean. Each product, and so the mean, is a quadratic in t.
+func (b *sides) toEdge(d *direction, primal, dual, edge float64) float64 {
+	product := func(i int) (p0, p1, p2 float64) {
+		dx, ds := primal*d.distance[i], dual*d.dual[i]
+		return b.distance[i] * b.dual[i], b.distance[i]*ds + b.dual[i]*dx, dx * ds
 	}
-	return p.below <= 1-wideEdge
-}
-
-// Proximity returns δ = ‖x∘s/μ − e‖₂, which is 0 exactly on the central path.
-// x and s have the same length.
-func Proximity(x, s []float64, mu float64) float64 { return math.Sqrt(measureSpread(x, s, mu).squares) }
-
-// Contains reports whether the positive pair (x, s) lies in the rule's
-// neighbourhood of the central point of mu.
-func (r Rule) Contains(x, s []float64, mu float64) bool { return measureSpread(x, s, mu).within(r) }
-
-func measureSpread(x, s []float64, mu float64) *proximity {
-	var spread proximity
-	for i := range x {
-		spread.add(x[i] * s[i] / mu)
+	sum0, sum1, sum2, least := 0.0, 0.0, 0.0, math.MaxFloat64
+	for i := range b.dual {
+		p0, p1, p2 := product(i)
+		if sum0, sum1, sum2 = sum0+p0, sum1+p1, sum2+p2; p0 < least {
+			least = p0
+		}
 	}
-	return &spread
+	t, share := 1.0, min(edge/float64(len(b.dual)), least/sum0/2)
+	for i := range b.dual {
+		p0, p1, p2 := product(i)
+		if p0, p1, p2 = p0-share*sum0, p1-share*sum1, p2-share*sum2; p0+t*(p1+t*p2) < 0 {
+			t = min(t, 2*p0/math.Abs(math.Sqrt(p1*p1-4*p0*p2)-p1))
+		}
+	}
+	return t
 }
-
-// Proximity returns δ of the current point for its own μ.
-func (s *Stepper) Proximity() float64 { return Proximity(s.sides.distance, s.sides.dual, s.Mu()) }

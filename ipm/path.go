@@ -16,6 +16,20 @@ var (
 	ErrNoSolution = errors.New("ipm: the path does not converge")
 )
 
+const (
+	// Curvature below flatShare of the Hessian's size, or of leastCurvature, is round-off.
+	// A shift up to singularShift times that answers singularity, and no negative curvature.
+	flatShare, leastCurvature, singularShift = 1e-9, 1e-3, 100
+	// The start lies at least leastPush inside its bounds, with μ at least leastMu. A bound
+	// farther than pathReach stops repelling, so that a free direction does not run away.
+	leastPush, leastMu, pathReach = 1e-2, 1e-4, 1e4
+	// The path has ended after floorSteps steps without progress within the factor nearFloor of
+	// the floor. A residual below the share solvedResidual of the first counts as zero.
+	floorSteps, nearFloor, solvedResidual = 3, 4, 1e-12
+	// correctedPatience is the number of steps of that rule in which the gap or the residual must halve.
+	correctedPatience = 15
+)
+
 // Path takes a Stepper over the whole central path of a convex program, from a
 // start of its own choice. The zero value is ready to use.
 type Path struct {
@@ -35,9 +49,9 @@ func (w *Path) Begin(ctx context.Context, stepper *Stepper, p *Program) error {
 	n := len(p.Gradient)
 	w.stepper, w.gap, w.residual, w.idle = stepper, math.Inf(1), 1, 0
 	w.start.X, w.metric, w.y = vec.Resize(w.start.X, n), vec.Resize(w.metric, n), vec.Resize(w.y, p.rows())
-	w.flat = 1e-9 * max(vec.MaxAbs(p.Diagonal), 1e-3)
+	w.flat = flatShare * max(vec.MaxAbs(p.Diagonal), leastCurvature)
 	if p.Hessian != nil {
-		w.flat = max(w.flat, 1e-9*vec.MaxAbs(p.Hessian.Values))
+		w.flat = max(w.flat, flatShare*vec.MaxAbs(p.Hessian.Values))
 	}
 	bounded := false
 	for j := range n {
@@ -46,8 +60,8 @@ func (w *Path) Begin(ctx context.Context, stepper *Stepper, p *Program) error {
 		}
 	}
 	clear(w.start.X)
-	w.start.Mu, w.start.Reach, w.start.Y = 1, 1e4, nil
-	stepper.system.lastShift = 3 * w.flat
+	w.start.Mu, w.start.Reach, w.start.Y = 1, pathReach, nil
+	stepper.system.lastShift = shiftFall * w.flat
 	if bounded {
 		if err := w.checkConvexity(ctx, p); err != nil {
 			return err
@@ -58,13 +72,6 @@ func (w *Path) Begin(ctx context.Context, stepper *Stepper, p *Program) error {
 	}
 	stepper.Begin(p, &w.start)
 	return nil
-}
-
-func (p *Program) rows() int {
-	if p.Jacobian == nil {
-		return 0
-	}
-	return p.Jacobian.Rows
 }
 
 // checkConvexity factorises without the barrier, which would hide negative
@@ -121,32 +128,31 @@ func (w *Path) findStart(ctx context.Context, p *Program) error {
 			force = max(force, w.metric[j]*math.Abs(value-vec.Clamp(0, p.Lower[j], p.Upper[j])))
 		}
 	}
-	push := max(0.3*violation, 1e-2)
+	push := max(jumpShare*violation, leastPush)
 	for j := range x {
-		margin := min(push, (p.Upper[j]-p.Lower[j])/4)
-		x[j] = vec.Clamp(x[j], p.Lower[j]+max(margin, 4*vec.Epsilon*math.Abs(p.Lower[j])), p.Upper[j]-max(margin, 4*vec.Epsilon*math.Abs(p.Upper[j])))
+		x[j] = p.inside(j, x[j], push)
 	}
-	w.start.Mu, w.start.Y = max(push*force, 1e-4), w.y
+	w.start.Mu, w.start.Y = max(push*force, leastMu), w.y
 	return nil
 }
 
 // Advance takes one step, aiming at no μ below floor.
 func (w *Path) Advance(ctx context.Context, floor float64) (Step, error) {
-	if w.idle >= w.patience() || w.idle >= 3 && w.gap <= 4*floor {
+	if w.idle >= w.patience() || w.idle >= floorSteps && w.gap <= nearFloor*floor {
 		return Step{}, ErrNoSolution
 	}
-	w.stepper.system.streak, w.stepper.system.lastShift = -1, 3*w.flat
-	w.stepper.system.flat = 100 * w.flat
+	w.stepper.system.streak, w.stepper.system.lastShift = -1, shiftFall*w.flat
+	w.stepper.system.flat = singularShift * w.flat
 	step, err := w.stepper.Step(ctx, floor)
 	w.stepper.system.flat = 0
 	if err != nil {
 		return step, err
 	}
-	if step.Shift > 100*w.flat && w.stepper.Bounds() == 0 {
+	if step.Shift > singularShift*w.flat && w.stepper.Bounds() == 0 {
 		return step, ErrNotConvex
 	}
 	w.idle++
-	if primal, _ := w.stepper.Left(); primal < w.residual/2 && w.residual > 1e-12 {
+	if primal, _ := w.stepper.Left(); primal < w.residual/2 && w.residual > solvedResidual {
 		w.residual, w.gap, w.idle = primal, w.stepper.Mu(), 0
 	}
 	if mu := w.stepper.Mu(); mu < w.gap/2 {
@@ -155,11 +161,10 @@ func (w *Path) Advance(ctx context.Context, floor float64) (Step, error) {
 	return step, nil
 }
 
-// patience is the number of steps in which the gap or the residuals must halve. A
-// step in a tight neighbourhood may lower μ by no more than about 1/√n.
+// patience is longer in a tight neighbourhood, where a step may lower μ by only about 1/√n.
 func (w *Path) patience() int {
 	if w.stepper.Rule == Corrected {
-		return 15
+		return correctedPatience
 	}
-	return 30 + int(3*math.Sqrt(float64(w.stepper.Bounds())))
+	return 2*correctedPatience + int(3*math.Sqrt(float64(w.stepper.Bounds())))
 }

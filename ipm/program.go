@@ -1,6 +1,11 @@
 package ipm
 
-import "gonum.org/v1/gonum/floats"
+import (
+	"math"
+
+	"github.com/trilha-nlp/trilha/internal/vec"
+	"gonum.org/v1/gonum/floats"
+)
 
 // Program is the quadratic program
 //
@@ -42,4 +47,20 @@ func (p *Program) MulHessian(dst, x []float64) {
 			floats.AddScaled(dst, p.LowRank.Signs[k]*floats.Dot(column, x), column)
 		}
 	}
+}
+
+func (p *Program) rows() int {
+	if p.Jacobian == nil {
+		return 0
+	}
+	return p.Jacobian.Rows
+}
+
+// inside returns the value nearest to x that keeps the margin, or a quarter of the range,
+// from the bounds of variable j, and that round-off cannot put on them.
+func (p *Program) inside(j int, x, margin float64) float64 {
+	const roundOff = 4 * vec.Epsilon
+	lower, upper := p.Lower[j], p.Upper[j]
+	margin = min(margin, (upper-lower)/4)
+	return vec.Clamp(x, lower+max(margin, roundOff*math.Abs(lower)), upper-max(margin, roundOff*math.Abs(upper)))
 }

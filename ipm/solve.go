@@ -12,6 +12,12 @@ import (
 	"github.com/trilha-nlp/trilha/internal/vec"
 )
 
+const (
+	defaultTolerance, defaultSteps = 1e-9, 2000
+	// gapFloor times the tolerance is the smallest gap that a step aims at.
+	gapFloor = 0.01
+)
+
 // Settings tunes Solve. The zero value of each field, and a nil *Settings, mean
 // the default.
 type Settings struct {
@@ -46,7 +52,7 @@ func Solve(ctx context.Context, program *Program, settings *Settings) (*Solution
 	if !(set.Tolerance >= 0) || set.MaxSteps < 0 || set.Rule < Corrected || set.Rule > Wide {
 		return nil, fmt.Errorf("%w: Tolerance %v, MaxSteps %d or Rule %d", ErrInput, set.Tolerance, set.MaxSteps, set.Rule)
 	}
-	tolerance, p := cmp.Or(set.Tolerance, 1e-9), program.withInterior()
+	tolerance, p := cmp.Or(set.Tolerance, defaultTolerance), program.withInterior()
 	system := NewSystem(p.Hessian, p.Jacobian)
 	system.Reset(runtime.GOMAXPROCS(0))
 	stepper := NewStepper(system)
@@ -58,10 +64,10 @@ func Solve(ctx context.Context, program *Program, settings *Settings) (*Solution
 	best := stepper.solution(program)
 	// The first step also checks the convexity of a program without bounds.
 	for steps := 1; steps == 1 || !(best.Error <= tolerance); steps++ {
-		if steps > cmp.Or(set.MaxSteps, 2000) {
+		if steps > cmp.Or(set.MaxSteps, defaultSteps) {
 			return best, fmt.Errorf("%w in %d steps", ErrNoSolution, steps-1)
 		}
-		step, err := path.Advance(ctx, 0.01*tolerance/float64(1+stepper.Bounds()))
+		step, err := path.Advance(ctx, gapFloor*tolerance/float64(1+stepper.Bounds()))
 		if errors.Is(err, ErrBreakdown) {
 			return best, fmt.Errorf("%w: %w", ErrNoSolution, err)
 		}

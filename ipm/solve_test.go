@@ -117,7 +117,7 @@ func TestLongestStepEndsOnTheEdgeOfItsNeighbourhood(t *testing.T) {
 			t.Fatalf("step %+v, error %v", step, err)
 		}
 		b, aim := &s.sides, step.Sigma*mu
-		spread := measureSpread(b.distance, b.dual, aim)
+		spread := spreadOf(b.distance, b.dual, aim)
 		share := map[Rule]float64{Narrow: 2 * math.Sqrt(spread.squares), Uniform: 2 * max(spread.below, spread.above), Wide: spread.below / 0.99}[s.Rule]
 		if share > 1+1e-9 || share < 0.98 && step.Sigma > 1e-9 {
 			t.Fatalf("rule %d used %g of its neighbourhood", s.Rule, share)

@@ -14,15 +14,16 @@ type Start struct {
 	X []float64
 	// Y holds the multipliers of A x = b. Nil means zero.
 	Y []float64
-	// Mu is the first barrier parameter, positive. A bound at distance d starts
-	// with the multiplier Mu/d, or with its entry of LowerDuals or UpperDuals if
-	// that is larger.
+	// Mu is the first barrier parameter, positive. A bound at distance d starts with
+	// the multiplier Mu/d, or with its entry of LowerDuals or UpperDuals if that is larger.
 	Mu                     float64
 	LowerDuals, UpperDuals []float64
 	// Reach r adds the linear term d/max(d₀, r) to each bound's −log d, where d₀
 	// is the distance at X. With 0, X is the centre of the barrier; with +Inf the
 	// barrier is the plain one.
 	Reach float64
+	// FromZero says that X lies on a path that began at 0. Reach and Left then refer to 0.
+	FromZero bool
 	// Weights is the diagonal W of the shift δ·W. Nil means the identity.
 	Weights []float64
 	// Jumps is the number of times that the stepper may leave a blocked point for a
@@ -81,10 +82,7 @@ func (s *Stepper) System() *System { return s.system }
 
 // Begin puts the stepper at a start of p, which must not change while in use.
 func (s *Stepper) Begin(p *Program, start *Start) {
-	n, m := len(p.Gradient), 0
-	if p.Jacobian != nil {
-		m = p.Jacobian.Rows
-	}
+	n, m := len(p.Gradient), p.rows()
 	s.program, s.weights = p, start.Weights
 	s.X, s.force, s.sigma = vec.Resize(s.X, n), vec.Resize(s.force, n), vec.Resize(s.sigma, n)
 	s.Y, s.residual = vec.Resize(s.Y, m), vec.Resize(s.residual, m)
@@ -97,6 +95,11 @@ func (s *Stepper) Begin(p *Program, start *Start) {
 	s.primalLeft, s.dualLeft = 1, 1
 	s.measure(start.X == nil)
 	s.clips, s.jumps, s.firstResidual = start.Clip, start.Jumps, vec.Norm(s.residual)
+	if left := s.firstResidual; start.FromZero {
+		if s.firstResidual = vec.Norm(p.Target); s.firstResidual > 0 {
+			s.primalLeft = left / s.firstResidual
+		}
+	}
 }
 
 func (b *sides) collect(p *Program, x []float64, start *Start) {
@@ -105,16 +108,15 @@ func (b *sides) collect(p *Program, x []float64, start *Start) {
 	b.distance, b.dual, b.pull = vec.Resize(b.distance, room), vec.Resize(b.dual, room), vec.Resize(b.pull, room)
 	count := 0
 	add := func(j int, sign, distance float64, duals []float64) {
-		inverse := 1 / distance
-		dual := start.Mu * inverse
+		dual, origin := start.Mu/distance, distance
 		if duals != nil && duals[j] > dual {
 			dual = duals[j]
 		}
-		if distance < start.Reach {
-			inverse = 1 / start.Reach
+		if start.FromZero {
+			origin -= sign * x[j]
 		}
 		b.variable[count], b.sign[count] = int32(j), sign
-		b.distance[count], b.dual[count], b.pull[count] = distance, dual, inverse
+		b.distance[count], b.dual[count], b.pull[count] = distance, dual, 1/max(origin, start.Reach)
 		count++
 	}
 	for j, value := range x {
@@ -166,27 +168,22 @@ func (s *Stepper) Step(ctx context.Context, floor float64) (Step, error) {
 	if err := s.system.Factorize(ctx, s.program, s.sigma, s.weights); err != nil {
 		return Step{}, err
 	}
+	step, chosen := Step{Primal: 1, Dual: 1}, &s.centred
 	if s.Rule != Aimed {
 		s.solveFor(&s.affine, 0, nil)
+		clipped := s.firstResidual > 0 && s.clips && s.clip()
+		if clipped || s.firstResidual > 0 && s.jump() {
+			s.primalLeft, s.dualLeft = vec.Norm(s.residual)/s.firstResidual, 1
+			return Step{Primal: 1, Dual: 1, Sigma: 1, Shift: s.system.Shift(), Jumped: !clipped}, nil
+		}
 	}
-	if s.clips && s.firstResidual > 0 && s.primalLeft > 0.1 && s.clip() {
-		s.primalLeft, s.dualLeft = vec.Norm(s.residual)/s.firstResidual, 1
-		return Step{Primal: 1, Dual: 1, Sigma: 1, Shift: s.system.Shift()}, nil
-	}
-	if s.jumps > 0 && s.Rule != Aimed && s.firstResidual > 0 && s.primalLeft > 0.3 && s.jump() {
-		s.jumps--
-		s.primalLeft, s.dualLeft = vec.Norm(s.residual)/s.firstResidual, 1
-		return Step{Primal: 1, Dual: 1, Sigma: 1, Shift: s.system.Shift(), Jumped: true}, nil
-	}
-	step, chosen := Step{Primal: 1, Dual: 1}, &s.affine
 	switch {
 	case s.Rule == Aimed:
-		step, chosen = s.aimedStep(floor), &s.centred
+		step = s.aimedStep(floor)
 	case len(b.dual) == 0:
-	case s.Rule == Corrected:
-		step, chosen = s.correctedStep(floor), &s.centred
+		chosen = &s.affine
 	default:
-		step, chosen = s.longestStep(floor), &s.centred
+		step = s.longestStep(floor)
 	}
 	step.Shift = s.system.Shift()
 	if !vec.Finite(floats.Sum(chosen.x) + floats.Sum(chosen.y) + floats.Sum(chosen.dual) + step.Primal + step.Dual) {

@@ -3,10 +3,8 @@ package ipm
 import (
 	"context"
 	"errors"
-	"math"
 
 	"github.com/trilha-nlp/trilha/internal/kkt"
-	"github.com/trilha-nlp/trilha/internal/vec"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -15,10 +13,12 @@ var ErrBreakdown = errors.New("ipm: the Newton system cannot be solved")
 
 const (
 	solveTolerance = 1e-9
-	// Below cheapFlops a wasted factorisation costs less than a poor shift.
+	// Below cheapFlops a wasted factorisation costs less than an evaluation.
 	cheapFlops = 1e5
 	// The search for a shift starts shiftFall below the last one, and climbs by shiftRise.
-	shiftFall, shiftRise = 3, 6.0
+	// With no last one, it starts at firstShift and climbs by firstRise.
+	shiftFall, shiftRise, firstShift, firstRise = 3, 6.0, 1e-4, 30.0
+	smallestShift, largestShift                 = 1e-13, 1e40
 )
 
 // System solves the Newton equations of programs that share one pattern,
@@ -73,14 +73,10 @@ func (s *System) Try(ctx context.Context, p *Program, sigma, weights []float64, 
 	for j, d := range p.Diagonal {
 		s.diagonal[j] += d
 	}
-	if shift > 0 {
-		for j := range s.diagonal {
-			if weights != nil {
-				s.diagonal[j] += shift * weights[j]
-			} else {
-				s.diagonal[j] += shift
-			}
-		}
+	if shift > 0 && weights != nil {
+		floats.AddScaled(s.diagonal, shift, weights)
+	} else if shift > 0 {
+		floats.AddConst(shift, s.diagonal)
 	}
 	var hessian, jacobian []float64
 	if p.Hessian != nil {
@@ -104,14 +100,14 @@ func (s *System) Try(ctx context.Context, p *Program, sigma, weights []float64, 
 
 // Factorize finds a small shift that makes the model convex. A factorisation
 // with the wrong inertia is wasted, so the search starts from the last shift,
-// and lowers it faster the longer that keeps working.
+// and tries none again only after every second one that worked at once.
 func (s *System) Factorize(ctx context.Context, p *Program, sigma, weights []float64) error {
 	if p.Hessian == nil && p.LowRank == nil && p.Diagonal != nil {
 		// A least-norm problem is convex, and says nothing about the model's shift.
 		if convex, err := s.Try(ctx, p, sigma, weights, 0); convex || err != nil {
 			return err
 		}
-	} else if s.streak < 0 || s.streak >= 2 && s.streak%2 == 0 || s.Cheap() {
+	} else if s.streak < 0 || s.streak >= 2 && s.streak%2 == 0 {
 		convex, err := s.Try(ctx, p, sigma, weights, 0)
 		if convex {
 			s.streak = -1
@@ -120,12 +116,11 @@ func (s *System) Factorize(ctx context.Context, p *Program, sigma, weights []flo
 			return err
 		}
 	}
-	shift, rise := 1e-4, 30.0
+	shift, rise := firstShift, firstRise
 	if s.lastShift > 0 {
-		s.lastShift = min(s.lastShift, s.sufficientShift(p, weights))
-		shift, rise = max(1e-13, s.lastShift/math.Pow(shiftFall, vec.Clamp(float64(s.streak), 1, 3))), shiftRise
+		shift, rise = max(smallestShift, s.lastShift/shiftFall), shiftRise
 	}
-	for tries := 0; shift < 1e40; tries++ {
+	for tries := 0; shift < largestShift; tries, shift = tries+1, shift*rise {
 		convex, err := s.Try(ctx, p, sigma, weights, shift)
 		if err != nil {
 			return err
@@ -136,31 +131,8 @@ func (s *System) Factorize(ctx context.Context, p *Program, sigma, weights []flo
 			}
 			return nil
 		}
-		if shift *= rise; tries >= 2 {
-			rise *= 3
-		}
 	}
 	return ErrBreakdown
-}
-
-// sufficientShift returns a shift that makes the Hessian diagonally dominant.
-func (s *System) sufficientShift(p *Program, weights []float64) float64 {
-	if p.Hessian == nil || p.LowRank != nil || p.Diagonal != nil || s.lastShift < 1 {
-		return math.Inf(1)
-	}
-	sums := s.diagonal
-	clear(sums)
-	for i := range p.Hessian.Rows {
-		cols, values := p.Hessian.Row(i)
-		for k, j := range cols {
-			sums[i] += math.Abs(values[k])
-			sums[j] += math.Abs(values[k])
-		}
-	}
-	if weights != nil {
-		floats.Div(sums, weights)
-	}
-	return max(1, vec.MaxAbs(sums))
 }
 
 // Solve uses the factorisation at hand. x may alias rx, and y ry.

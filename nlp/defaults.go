@@ -4,16 +4,17 @@ import (
 	"cmp"
 	"math"
 	"runtime"
+	"slices"
 
-	"github.com/trilha-nlp/trilha/internal/vec"
+	"github.com/trilha-nlp/trilha/filter"
+	"github.com/trilha-nlp/trilha/internal/verdict"
+	"github.com/trilha-nlp/trilha/nlp/internal/attempt"
+	"github.com/trilha-nlp/trilha/nlp/standard"
 )
 
 // resolve returns the checked settings with every default filled in.
 func (s *Settings) resolve(p *Problem) (Settings, error) {
-	var r Settings
-	if s != nil {
-		r = *s
-	}
+	r := *cmp.Or(s, &Settings{})
 	if err := r.check(p); err != nil {
 		return r, err
 	}
@@ -26,16 +27,30 @@ func (s *Settings) resolve(p *Problem) (Settings, error) {
 	r.Threads = cmp.Or(r.Threads, runtime.GOMAXPROCS(0))
 	r.QuasiNewton = r.QuasiNewton || r.LimitedMemory || !p.hasHessian() && (p.HessianPattern == nil || len(p.HessianPattern) > 0)
 	if r.WarmStart != nil && len(r.WarmStart.Duals)+len(r.WarmStart.BoundDuals) > 0 {
-		r.BoundPush = cmp.Or(r.BoundPush, warmPush)
+		r.BoundPush = cmp.Or(r.BoundPush, attempt.WarmPush)
 	}
-	r.BoundPush = cmp.Or(r.BoundPush, coldPush)
+	r.BoundPush = cmp.Or(r.BoundPush, attempt.ColdPush)
 	return r, nil
 }
 
-const coldPush = 0.01
-
-// warmPush keeps a warm start's active bounds active.
-const warmPush = 1e-7
+// forAttempts translates resolved settings. continued says that the last solve succeeded, and this one is warm.
+func (s *Settings) forAttempts(p *Problem, continued bool) attempt.Settings {
+	a := attempt.Settings{
+		Method: string(s.Method), MaxIterations: s.MaxIterations, Start: p.Start, Warm: s.WarmStart != nil, Inherited: continued,
+		Loop:       filter.Config{Restoration: s.Restoration, Tangent: s.Tangent, Logger: &s.Logger},
+		Tolerances: verdict.Tolerances{Optimal: s.Tolerance, Acceptable: s.AcceptableTolerance, Feasible: s.FeasibilityTolerance, Violation: s.ViolationTolerance},
+		Options: standard.Options{
+			Tolerance: s.Tolerance, FeasibilityTolerance: s.FeasibilityTolerance, Push: s.BoundPush, Scale: !s.NoScaling, Presolve: true,
+			QuasiNewton: s.QuasiNewton, LimitedMemory: s.LimitedMemory, Exacting: s.HaltOnError, Threads: s.Threads,
+		},
+	}
+	if warm := s.WarmStart; warm != nil {
+		if a.Loop.Warm, a.Loop.Duals = len(warm.Duals) == p.rows() && len(warm.Duals)+len(warm.BoundDuals) > 0, warm.Duals; len(warm.X) > 0 {
+			a.Start = warm.X
+		}
+	}
+	return a
+}
 
 func (s *Settings) check(p *Problem) error {
 	for _, v := range [...]struct {
@@ -54,25 +69,15 @@ func (s *Settings) check(p *Problem) error {
 			return fieldError(ErrSetting, v.field, "%v is outside (0, %v)", v.value, v.below)
 		}
 	}
+	if s.Method != "" && s.Method != Auto && !slices.Contains(Methods(), s.Method) {
+		return fieldError(ErrSetting, "Method", "%q is none of %v", s.Method, Methods())
+	}
 	if s.WarmStart == nil {
 		return nil
 	}
-	for _, v := range [...]struct {
-		field  string
-		values []float64
-		want   int
-		place  func(*Problem, int, *InputError) *InputError
-	}{
-		{"WarmStart.X", s.WarmStart.X, len(p.Start), (*Problem).atVariable},
-		{"WarmStart.BoundDuals", s.WarmStart.BoundDuals, len(p.Start), (*Problem).atVariable},
-		{"WarmStart.Duals", s.WarmStart.Duals, p.rows(), (*Problem).atConstraint},
-	} {
-		if len(v.values) != 0 && len(v.values) != v.want {
-			return fieldError(ErrLength, v.field, "%d elements, want %d", len(v.values), v.want)
-		}
-		if k := vec.FirstNotFinite(v.values); k >= 0 {
-			return v.place(p, k, fieldError(ErrNotFinite, v.field, "%v", v.values[k]))
-		}
-	}
-	return nil
+	return cmp.Or(
+		checkVector("WarmStart.X", s.WarmStart.X, len(p.Start), p.atVariable),
+		checkVector("WarmStart.BoundDuals", s.WarmStart.BoundDuals, len(p.Start), p.atVariable),
+		checkVector("WarmStart.Duals", s.WarmStart.Duals, p.rows(), p.atConstraint),
+	)
 }

@@ -38,27 +38,27 @@ func (r *run) logStart() {
 		Send()
 }
 
-func (r *run) logAttempt(method Method, reason string) {
-	r.record("attempt").Str("method", string(method)).Str("reason", reason).Send()
-}
-
 func (r *run) logIteration(it *filter.Iteration) {
 	e := r.record("iteration")
 	if e == nil {
 		return
 	}
-	form := r.solver.form
-	e.Int("k", r.iterations).Str("method", string(r.method)).Str("kind", it.Kind).
-		Float64("f", form.UserObjective(it.Point.F)).Float64("h", it.Point.H).Float64("kkt_error", r.kktError).
+	form := r.Form
+	e.Int("k", r.Iterations).Str("method", r.Current).Str("kind", it.Kind).
+		Float64("f", form.UserObjective(it.Point.F)).Float64("h", it.Point.H).Float64("kkt_error", r.KKTError).
 		Float64("radius", it.Radius).Float64("mu", it.Mu).Int("filter_size", it.FilterSize).
 		Float64("seconds", time.Since(r.began).Seconds())
 	if it.Restored != nil && it.Kind != "start" {
 		restoration, tangent := &it.Restoration, &it.Tangent
+		walk := phaseRecord(e, tangent.Action, tangent.Steps, it.TangentCost)
+		if tangent.Start != "" {
+			walk.Str("start", tangent.Start)
+		}
 		e.Float64("filter_f", form.UserObjective(it.Forbidden.F)).Float64("filter_h", it.Forbidden.H).Bool("filter_kept", it.Kept).
 			Dict("restoration", phaseRecord(e, restoration.Action, restoration.Steps, it.RestorationCost).
 				Float64("f", form.UserObjective(it.Restored.F)).Float64("h", it.Restored.H)).
-			Dict("tangent", phaseRecord(e, tangent.Action, tangent.Steps, it.TangentCost).
-				Int("rejected", tangent.Rejected).Float64("predicted", tangent.Predicted).Float64("ratio", tangent.Ratio).
+			Dict("tangent", walk.
+				Int("longest", tangent.Longest).Int("rejected", tangent.Rejected).Float64("predicted", tangent.Predicted).Float64("ratio", tangent.Ratio).
 				Float64("step", tangent.Length).Float64("shift", tangent.Shift))
 	}
 	e.Send()

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/trilha-nlp/trilha/nlp/internal/attempt"
+
 	"github.com/trilha-nlp/trilha/internal/original"
 	"github.com/trilha-nlp/trilha/internal/verdict"
 )
@@ -20,22 +22,21 @@ func statusOf(j *verdict.Judge) Status {
 
 // result copies out the best point. cause is the error that ended the last attempt.
 func (r *run) result(cause error) *Result {
-	j, o := &r.judge, &r.solver.original
+	j, o := &r.Judge, &r.solver.original
 	best := &j.Best
 	result := &Result{
-		Status: statusOf(j), Method: r.bestMethod, Objective: best.Objective,
+		Status: statusOf(j), Method: Method(r.Best), Objective: best.Objective,
 		X: slices.Clone(best.X), Constraints: slices.Clone(best.C),
 		Duals: slices.Clone(best.Duals), BoundDuals: slices.Clone(best.BoundDuals),
 		Residuals: Residuals(best.Residuals),
-		Backward:  KKTErrors(best.Backward), Absolute: KKTErrors(best.Absolute), Sizes: slices.Clone(r.units.atStart.Variables),
-		SecondOrder: j.SecondOrder && j.Rank <= verdict.Optimal, Counts: r.counts(), Times: r.times,
+		Backward:  KKTErrors(best.Backward), Absolute: KKTErrors(best.Absolute), Sizes: slices.Clone(r.Sizes()),
+		SecondOrder: j.SecondOrder && j.Rank <= verdict.Optimal, Counts: r.counts(), FiniteDifferences: r.Differenced(),
+		Times: Times{Total: time.Since(r.began), Setup: r.Setup, Restoration: r.Restoration, Optimality: r.Optimality, Evaluation: o.Time},
 	}
-	result.FiniteDifferences = r.solver.differences != nil
 	if p := r.solver.problem; !result.Status.Solved() {
 		result.Obstacle = j.Obstacle(p.variableName, p.constraintName)
 	}
 	result.Stop = stopFor(result.Status, cause)
-	result.Times.Total, result.Times.Evaluation = time.Since(r.began), o.Time
 	if j.Rank != verdict.NotFeasible {
 		return result
 	}
@@ -60,7 +61,7 @@ func stopFor(status Status, cause error) Stop {
 		return Cancelled
 	case status == LocallyInfeasible:
 		return Converged
-	case errors.Is(cause, errIterationLimit):
+	case errors.Is(cause, attempt.ErrIterationLimit):
 		return IterationLimit
 	case cause != nil:
 		return EvaluationFailed

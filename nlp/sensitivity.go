@@ -1,6 +1,7 @@
 package nlp
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -51,9 +52,9 @@ func (s *Solver) Sensitivity(ctx context.Context, change Change) (*Sensitivity, 
 	if err := s.checkChange(&change); err != nil {
 		return nil, err
 	}
-	s.differences.begin(ctx, true)
+	s.run.TakeCare(ctx)
 	result, err := s.differentiate(ctx, &change)
-	if err = cancelledOr(ctx, err); err != nil {
+	if err = cmp.Or(ctx.Err(), err); err != nil {
 		return nil, fmt.Errorf("nlp: sensitivity: %w", err)
 	}
 	return result, nil
@@ -67,31 +68,20 @@ func (s *Solver) checkChange(change *Change) error {
 	if k := vec.FirstNotFinite(change.Parameters); k >= 0 {
 		return fieldError(ErrNotFinite, "Change.Parameters", "element %d is %v", k, change.Parameters[k])
 	}
-	for _, v := range [...]struct {
-		prefix       string
-		rates        [2][]float64
-		lower, upper []float64
-		place        func(int, *InputError) *InputError
-	}{
-		{"Change.", [2][]float64{change.Lower, change.Upper}, o.Lower, o.Upper, p.atVariable},
-		{"Change.Constraint", [2][]float64{change.ConstraintLower, change.ConstraintUpper}, o.RowLower, o.RowUpper, p.atConstraint},
-	} {
-		for side, rates := range v.rates {
-			field := v.prefix + [...]string{"Lower", "Upper"}[side]
-			if len(rates) != 0 && len(rates) != len(v.lower) {
-				return fieldError(ErrLength, field, "%d elements, want %d", len(rates), len(v.lower))
-			}
-			if k := vec.FirstNotFinite(rates); k >= 0 {
-				return v.place(k, fieldError(ErrNotFinite, field, "%v", rates[k]))
-			}
-		}
-		for k := range v.lower {
-			if a, b := rateAt(v.rates[0], k), rateAt(v.rates[1], k); v.lower[k] == v.upper[k] && a != b {
-				return v.place(k, fieldError(ErrCrossedBounds, v.prefix+"Lower", "equal bounds move at the rates %v and %v", a, b))
-			}
+	return cmp.Or(
+		checkRates("Change.", change.Lower, change.Upper, o.Lower, o.Upper, p.atVariable),
+		checkRates("Change.Constraint", change.ConstraintLower, change.ConstraintUpper, o.RowLower, o.RowUpper, p.atConstraint),
+	)
+}
+
+func checkRates(prefix string, lowerRates, upperRates, lower, upper []float64, at func(int, *InputError) *InputError) error {
+	err := cmp.Or(checkVector(prefix+"Lower", lowerRates, len(lower), at), checkVector(prefix+"Upper", upperRates, len(lower), at))
+	for k := 0; err == nil && k < len(lower); k++ {
+		if a, b := rateAt(lowerRates, k), rateAt(upperRates, k); lower[k] == upper[k] && a != b {
+			return at(k, fieldError(ErrCrossedBounds, prefix+"Lower", "equal bounds move at the rates %v and %v", a, b))
 		}
 	}
-	return nil
+	return err
 }
 
 func rateAt(rates []float64, k int) float64 {
@@ -115,7 +105,7 @@ func (s *Solver) differentiate(ctx context.Context, change *Change) (*Sensitivit
 		if err != nil {
 			return nil, err
 		}
-		s.linearised = sensitivity.New(o, at, hessian, s.run.settings.Tolerance, s.form.Respond)
+		s.linearised = sensitivity.New(o, at, hessian, s.run.settings.Tolerance, s.run.Form.Respond)
 	}
 	gradient := slices.Clone(o.Gradient)
 	rates := sensitivity.Rates{Lower: change.Lower, Upper: change.Upper, RowLower: change.ConstraintLower, RowUpper: change.ConstraintUpper}
@@ -128,7 +118,7 @@ func (s *Solver) differentiate(ctx context.Context, change *Change) (*Sensitivit
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrNoSensitivity, err)
 	}
-	if s.differences != nil || o.Hessian == nil {
+	if s.run.Differenced() || o.Hessian == nil {
 		for j, rate := range response.X {
 			if rate != 0 && o.Lower[j] == o.Upper[j] {
 				return nil, s.problem.atVariable(j, fieldError(ErrMissingFunction, "Change.Lower", "differences cannot leave equal bounds, so moving them takes exact derivatives"))
@@ -145,7 +135,7 @@ func (s *Solver) differentiate(ctx context.Context, change *Change) (*Sensitivit
 }
 
 func (s *Solver) sensitivityWork() int {
-	_, factorizations := s.form.Work()
+	_, factorizations := s.run.Form.Work()
 	return factorizations + s.linearised.Factorizations()
 }
 

@@ -20,7 +20,7 @@ func (s *Solver) hessianAt(ctx context.Context, x, y []float64) (*sparse.Matrix,
 		if n*n > maxDenseEntries {
 			return nil, fieldError(ErrLength, "HessianPattern", "a dense %d×%d Hessian is too large: give its pattern", n, n)
 		}
-		pattern = densePattern(n, n, true)
+		pattern = sparse.Dense(n, n, true)
 	}
 	entries := make([]Entry, len(pattern))
 	for k, e := range pattern {
@@ -52,7 +52,7 @@ func (s *Solver) differenceHessian(ctx context.Context, hessian *sparse.Matrix, 
 	}
 	c := make([]float64, len(y))
 	differ := findiff.New(func(gradient, x []float64) error {
-		_, err := lagrangianGradient(o, gradient, c, x, o.Sense, y)
+		_, err := o.LagrangianGradient(gradient, c, x, o.Sense, y)
 		return err
 	}, n, n, pattern)
 	err := differ.Differentiate(ctx, x, &findiff.Domain{Lower: o.Lower, Upper: o.Upper, Scales: o.VariableScales}, true)
@@ -103,9 +103,9 @@ func (s *Solver) differentiateBy(ctx context.Context, k int, dst, x, y []float64
 	defer func() { p.Parameters[k] = value }()
 	differ := findiff.New(func(values, t []float64) (err error) {
 		p.Parameters[k] = t[0]
-		values[n+m], err = lagrangianGradient(o, values[:n], values[n:n+m], x, o.Sense, y)
+		values[n+m], err = o.LagrangianGradient(values[:n], values[n:n+m], x, o.Sense, y)
 		return err
-	}, len(dst), 1, densePattern(len(dst), 1, false))
+	}, len(dst), 1, sparse.Dense(len(dst), 1, false))
 	err = differ.Differentiate(ctx, []float64{value}, &findiff.Domain{Lower: []float64{math.Inf(-1)}, Upper: []float64{math.Inf(1)}}, true)
 	copy(dst, differ.Values)
 	return err

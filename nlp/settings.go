@@ -3,6 +3,8 @@ package nlp
 import (
 	"time"
 
+	"github.com/trilha-nlp/trilha/nlp/internal/attempt"
+
 	"github.com/rs/zerolog"
 	"github.com/trilha-nlp/trilha/restoration"
 	"github.com/trilha-nlp/trilha/tangent"
@@ -24,6 +26,14 @@ const (
 	BETRA    Method = "betra"    // active-set trust region; bounds only
 	SPG      Method = "spg"      // spectral projected gradient; bounds only
 )
+
+// Methods lists the values of Settings.Method.
+func Methods() (names []Method) {
+	for _, name := range attempt.Methods() {
+		names = append(names, Method(name))
+	}
+	return names
+}
 
 // Settings tunes a solve. The zero value of each field, and a nil *Settings,
 // mean the default.
@@ -65,7 +75,8 @@ type Settings struct {
 	// WarmStart starts from the X, Duals and BoundDuals of an earlier result, in
 	// place of Problem.Start. Any of the three may be nil.
 	WarmStart *Result
-	// Restoration and Tangent replace a phase of the Filter, Textbook and Merit methods.
+	// Restoration and Tangent replace a phase of the Filter, Textbook and Merit methods. They
+	// do not sway Auto, which gives problems without constraints and convex QPs to other methods.
 	Restoration restoration.Phase
 	Tangent     tangent.Phase
 	// Threads limits the goroutines of a factorisation. The result does not

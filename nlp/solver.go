@@ -6,10 +6,12 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/trilha-nlp/trilha/internal/sparse"
+	"github.com/trilha-nlp/trilha/nlp/internal/attempt"
+
 	"github.com/trilha-nlp/trilha/internal/original"
 	"github.com/trilha-nlp/trilha/internal/sensitivity"
 	"github.com/trilha-nlp/trilha/internal/vec"
-	"github.com/trilha-nlp/trilha/nlp/standard"
 )
 
 // Solve solves a problem once; see [Solver.Solve].
@@ -29,16 +31,7 @@ func Solve(ctx context.Context, problem *Problem, settings *Settings) (*Result, 
 type Solver struct {
 	problem  *Problem
 	original original.Problem
-	form     *standard.Form
-	first    standard.Point
-
-	differences *differences // nil when the first derivatives are given
-
-	lanes [3]lane
-	box   boxMethod
-	qp    qpMethod
-
-	run run // the solve in progress, or the last one
+	run      run // the solve in progress, or the last one
 
 	solution   *original.Solution  // of the last solve; nil unless that succeeded
 	linearised *sensitivity.System // at solution; nil until needed
@@ -64,27 +57,16 @@ func NewSolver(problem *Problem) (*Solver, error) {
 		s.original.Hessian = problem.adapted.hessian
 	}
 	if problem.hasHessian() && problem.HessianPattern == nil {
-		s.original.HessianPattern = densePattern(n, n, true)
+		s.original.HessianPattern = sparse.Dense(n, n, true)
 	}
 	pattern := problem.JacobianPattern
 	if pattern == nil {
-		pattern = densePattern(m, n, false)
+		pattern = sparse.Dense(m, n, false)
 	}
 	s.original.SetPattern(n, m, pattern)
 	s.readBounds()
-	s.differences = supplyDerivatives(&s.original)
-	s.form = standard.New(&s.original)
+	s.run = run{solver: s, Runner: attempt.New(&s.original, &s.run)}
 	return s, nil
-}
-
-func densePattern(rows, cols int, lowerTriangle bool) []Entry {
-	pattern := []Entry{}
-	for i := range rows {
-		for j := 0; j < cols && (j <= i || !lowerTriangle); j++ {
-			pattern = append(pattern, Entry{Row: i, Col: j})
-		}
-	}
-	return pattern
 }
 
 // readBounds takes over what may have changed since the last solve.
@@ -100,13 +82,7 @@ func (s *Solver) readBounds() {
 	n, m := len(p.Start), p.rows()
 	o.Lower, o.Upper = read(o.Lower, p.Lower, n, -1), read(o.Upper, p.Upper, n, 1)
 	o.RowLower, o.RowUpper = read(o.RowLower, p.ConstraintLower, m, -1), read(o.RowUpper, p.ConstraintUpper, m, 1)
-	o.ObjectiveScale, o.VariableScales, o.RowScales = p.ObjectiveScale, nil, nil
-	if len(p.VariableScales) > 0 {
-		o.VariableScales = p.VariableScales
-	}
-	if len(p.ConstraintScales) > 0 {
-		o.RowScales = p.ConstraintScales
-	}
+	o.ObjectiveScale, o.VariableScales, o.RowScales = p.ObjectiveScale, append([]float64(nil), p.VariableScales...), append([]float64(nil), p.ConstraintScales...)
 	if o.Sense = 1; p.Maximize {
 		o.Sense = -1
 	}
@@ -132,9 +108,8 @@ func (s *Solver) solve(ctx context.Context, given *Settings, began time.Time) (*
 	}
 	s.readBounds()
 	r := &s.run
-	r.reset(s, settings, began)
-	method, err := r.chooseMethod()
-	if err != nil {
+	r.settings, r.began = settings, began
+	if err := r.Reset(r.settings.forAttempts(s.problem, continued), began); err != nil {
 		return nil, err
 	}
 	if settings.MaxTime > 0 {
@@ -147,13 +122,8 @@ func (s *Solver) solve(ctx context.Context, given *Settings, began time.Time) (*
 		defer s.original.OnFailure(nil)
 	}
 	r.logStart()
-	s.differences.begin(ctx, false)
-	if r.units.inherited = continued; !continued {
-		r.units.choose(&s.original, r.start())
-	}
-	r.units.begin(&s.original, settings.NoScaling, r.isCheap())
-	err = r.solveAndConfirm(ctx, method)
-	if ctx.Err() != nil && (errors.Is(err, ctx.Err()) || err == nil && !r.judge.Decided()) && r.hasPoint() {
+	err = r.Solve(ctx)
+	if ctx.Err() != nil && (errors.Is(err, ctx.Err()) || err == nil && !r.Judge.Decided()) && r.HasPoint() {
 		err = interruption(ctx)
 	} else if input, ok := errors.AsType[*InputError](err); ok && !errors.Is(err, errCallback) {
 		r.logRefusal(input)
@@ -162,7 +132,7 @@ func (s *Solver) solve(ctx context.Context, given *Settings, began time.Time) (*
 	result := r.result(err)
 	r.logEnd(result)
 	if result.Status.Solved() {
-		s.solution = &r.judge.Best.Solution
+		s.solution = &r.Judge.Best.Solution
 	}
 	return result, s.problem.explain(result, err)
 }
@@ -193,7 +163,7 @@ func (p *Problem) explain(result *Result, cause error) error {
 	switch {
 	case errors.As(cause, &failure):
 		return fmt.Errorf("nlp: %w: %s: %s: %w", ErrNotSolved, what, p.placeOf(failure), failure.Err)
-	case cause != nil && !errors.Is(cause, errIterationLimit):
+	case cause != nil && !errors.Is(cause, attempt.ErrIterationLimit):
 		return fmt.Errorf("nlp: %w: %s: %w", ErrNotSolved, what, cause)
 	}
 	return fmt.Errorf("nlp: %w: %s", ErrNotSolved, what)

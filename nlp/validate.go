@@ -113,8 +113,8 @@ func (p *Problem) checkValues(n, m int) error {
 	if len(p.Start) != n || p.rows() != m {
 		return fieldError(ErrLength, "Start", "%d variables and %d constraints, but the Solver was made for %d and %d", len(p.Start), p.rows(), n, m)
 	}
-	if j := vec.FirstNotFinite(p.Start); j >= 0 {
-		return p.atVariable(j, fieldError(ErrNotFinite, "Start", "%v", p.Start[j]))
+	if err := checkVector("Start", p.Start, n, p.atVariable); err != nil {
+		return err
 	}
 	for j := range n {
 		if err := checkItem("Lower", "Upper", "VariableScales", p.Lower, p.Upper, p.VariableScales, j); err != nil {
@@ -128,6 +128,17 @@ func (p *Problem) checkValues(n, m int) error {
 	}
 	if !(p.ObjectiveScale >= 0) || math.IsInf(p.ObjectiveScale, 1) {
 		return fieldError(ErrNotFinite, "ObjectiveScale", "%v is not a positive factor", p.ObjectiveScale)
+	}
+	return nil
+}
+
+// checkVector checks an optional vector with an element for each variable or constraint.
+func checkVector(field string, values []float64, want int, at func(int, *InputError) *InputError) error {
+	if len(values) != 0 && len(values) != want {
+		return fieldError(ErrLength, field, "%d elements, want %d", len(values), want)
+	}
+	if k := vec.FirstNotFinite(values); k >= 0 {
+		return at(k, fieldError(ErrNotFinite, field, "%v", values[k]))
 	}
 	return nil
 }

@@ -14,10 +14,8 @@ const (
 	freeGrowth = 3
 )
 
-// mayRunFreely reports whether the undamped step is Newton's on a square system.
-func (r *Newton) mayRunFreely(task *Task) bool {
-	return r.damping == 0 && r.failedRuns < maxFailedRuns && !task.Form.Linear() && len(task.To.C) >= len(task.To.X)
-}
+// isSquare reports a nonlinear system with nothing left to choose.
+func isSquare(task *Task) bool { return !task.Form.Linear() && len(task.To.C) >= len(task.To.X) }
 
 // runFreely takes full Newton steps from task.To, whatever H does on the way, while they do
 // not grow much. Unlike H, that test does not depend on the rows' units (Deuflhard, "Newton
@@ -30,7 +28,7 @@ func (r *Newton) runFreely(ctx context.Context, task *Task, predicted float64, r
 	r.runner.CopyFrom(task.To)
 	for last, k := math.Inf(1), 0; k < freeSteps; k++ {
 		d := form.Stepper().X
-		length := r.length(task, d)
+		length := lengthOf(task, d)
 		if form.Move(&r.trial, r.runner.X, 1, d, 0); length >= freeGrowth*last || form.Evaluate(&r.trial) != nil {
 			break
 		}
@@ -50,4 +48,14 @@ func (r *Newton) runFreely(ctx context.Context, task *Task, predicted float64, r
 	}
 	r.failedRuns++
 	return false
+}
+
+// lengthOf is the largest relative change that d makes in a nonlinear variable.
+func lengthOf(task *Task, d []float64) (length float64) {
+	for j, curved := range task.Form.Curved {
+		if curved {
+			length = max(length, math.Abs(d[j])/max(1, math.Abs(task.To.X[j])))
+		}
+	}
+	return length
 }

@@ -17,10 +17,13 @@ const (
 	betraIterations = 300
 	// betraGoal is the share of H at which BETRA hands back to Newton steps.
 	betraGoal = 0.3
+	// At a local minimiser of H its projected gradient is below stationary, or below looselyStationary
+	// where round-off stopped BETRA; and H is more than clearlyViolated times what is negligible.
+	stationary, looselyStationary, clearlyViolated = 1e-8, 1e-4, 100
+	// BETRA's point moves inside by at most firstPush, or by the share pushLoss of H. The push
+	// falls by pushFall, down to lastPush, until it loses no more than that share of the gain.
+	firstPush, lastPush, pushFall, pushLoss = 1e-2, 1e-14, 100, 0.1
 )
-
-// stationary is the size of the projected gradient of H at a local minimiser of it.
-const stationary = 1e-7
 
 var errEnough = errors.New("enough")
 
@@ -106,12 +109,9 @@ func (b *infeasibility) minimize(ctx context.Context, task *Task, scratch *stand
 	b.point, b.scale = scratch, 1/z.H
 	scratch.CopyFrom(z)
 	settings := box.Settings{
-		Tolerance: 0.1 * stationary * min(1, b.scale), MaxIterations: betraIterations, Threads: task.Form.Threads(),
+		Tolerance: stationary * min(1, b.scale), MaxIterations: betraIterations, Threads: task.Form.Threads(),
 		Callback: func(it *box.Iteration) error {
-			if 2*it.F <= betraGoal*betraGoal && b.visit(it.X) == nil && (task.Admit(scratch) || scratch.H <= task.Negligible) {
-				return errEnough
-			}
-			if it.Factorizations >= budget {
+			if it.Factorizations >= budget || 2*it.F <= betraGoal*betraGoal && b.visit(it.X) == nil && task.Admit(scratch) {
 				return errEnough
 			}
 			return nil
@@ -132,20 +132,20 @@ func (b *infeasibility) minimize(ctx context.Context, task *Task, scratch *stand
 	}
 	// ∇H = ∇(½‖c/h₀‖²)·h₀²/H. Where round-off stopped BETRA a looser test must do.
 	least, slope := scratch.H, result.ProjectedGradient*max(1, z.H*z.H/scratch.H)
-	flat := result.Stop.Converged() || result.Stop == box.NoProgress && slope <= 1e3*stationary
+	flat := result.Stop.Converged() || result.Stop == box.NoProgress && slope <= looselyStationary
 	b.pushInside(task, result.X, least)
-	report.Stationary = err == nil && flat && least > betraGoal/b.scale && least > 100*task.Negligible
+	report.Stationary = err == nil && flat && least > betraGoal/b.scale && least > clearlyViolated*task.Negligible
 	return ctx.Err()
 }
 
 // pushInside moves BETRA's point, which lies on its bounds, as far inside as
 // keeps most of the gain, and takes it if it is better than task.To.
 func (b *infeasibility) pushInside(task *Task, x []float64, least float64) {
-	allowed := least + 0.1*max(0, task.To.H-least)
-	for push := min(1e-2, 0.1*least); ; push /= 100 {
+	allowed := least + pushLoss*max(0, task.To.H-least)
+	for push := min(firstPush, pushLoss*least); ; push /= pushFall {
 		copy(b.point.X, x)
 		b.form.PushInside(b.point.X, push)
-		last := push < 1e-14
+		last := push < lastPush
 		if b.form.Evaluate(b.point) == nil && (b.point.H <= allowed || last) && b.form.Linearize(b.point) == nil {
 			if b.point.H < task.To.H {
 				task.To.CopyFrom(b.point)

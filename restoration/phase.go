@@ -11,8 +11,9 @@ import (
 	"github.com/trilha-nlp/trilha/nlp/standard"
 )
 
-// Phase is a restoration phase. The loop checks the point that it returns, and
-// runs its own phase when that point is not admitted.
+// Phase is a restoration phase. The loop checks the point that it returns, and runs its own
+// phase when that point is not admitted. A phase that passes on what Task.Default returns changes
+// nothing. After one has returned a point of its own, it is called at every infeasible iterate.
 type Phase interface {
 	// Restore writes into task.To the most feasible evaluated point that it finds
 	// strictly inside the bounds, and aims at one that task.Admit accepts. An
@@ -57,6 +58,9 @@ type Report struct {
 // solver's own phase takes over.
 type Func func(x []float64) error
 
+// userPush takes the point off its bounds, and hardly changes it.
+const userPush = 1e-10
+
 // Restore implements Phase.
 func (restore Func) Restore(_ context.Context, task *Task) (Report, error) {
 	form, z := task.Form, task.To
@@ -67,7 +71,7 @@ func (restore Func) Restore(_ context.Context, task *Task) (Report, error) {
 	}
 	if vec.FirstNotFinite(x) < 0 {
 		form.SetUserVariables(z.X, x)
-		form.PushInside(z.X, 1e-10)
+		form.PushInside(z.X, userPush)
 		if form.Evaluate(z) == nil {
 			form.Settle(z)
 		}

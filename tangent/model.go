@@ -10,9 +10,15 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// largestEstimate bounds a least-squares multiplier; a larger one comes from a
-// nearly singular Jacobian and would spoil the Hessian.
-const largestEstimate = 1e3
+const (
+	// nearestBound is the least distance from a bound that the estimate of multipliers tells apart.
+	nearestBound = 1e-8
+	// The search for the Behling start begins at guessFactor times the largest force × room.
+	guessFactor = 3
+	// A continued path starts no lower than forceShare of the mean force × room, plus
+	// residualShare of what the residual is worth, and never within aboveFloor of the smallest μ.
+	forceShare, residualShare, aboveFloor = 0.3, 0.1, 10
+)
 
 // model is the quadratic program in the step d from z.
 type model struct {
@@ -68,7 +74,7 @@ func (m *model) estimateMultipliers(ctx context.Context, task *Task) error {
 	metric := m.lowerDuals
 	for j, x := range z {
 		room := min(m.size[j], x-form.Lower[j], form.Upper[j]-x)
-		metric[j] = 1 / max(room*room, 1e-16)
+		metric[j] = 1 / max(room*room, nearestBound*nearestBound)
 	}
 	system := form.Stepper().System()
 	convex, err := system.Try(ctx, &ipm.Program{Gradient: form.Gradient, Jacobian: form.Jacobian}, metric, nil, 0)
@@ -80,7 +86,7 @@ func (m *model) estimateMultipliers(ctx context.Context, task *Task) error {
 	}
 	floats.ScaleTo(m.reduced, -1, form.Gradient)
 	system.Solve(m.reduced, multipliers.Y, m.reduced, multipliers.Y)
-	if vec.FirstNotFinite(multipliers.Y) >= 0 || vec.MaxAbs(multipliers.Y) > largestEstimate*max(1, vec.MaxAbs(form.Gradient)) {
+	if vec.FirstNotFinite(multipliers.Y) >= 0 || vec.MaxAbs(multipliers.Y) > hugeMultiplier*max(1, vec.MaxAbs(form.Gradient)) {
 		clear(multipliers.Y)
 	}
 	return nil
@@ -88,12 +94,12 @@ func (m *model) estimateMultipliers(ctx context.Context, task *Task) error {
 
 // cut sets the box of the step: the true bounds, cut by the radius. The model is
 // exact in a variable that is not curved, so such a one needs no radius.
-func (m *model) cut(task *Task, radius float64, everywhere bool) {
+func (m *model) cut(task *Task, radius float64) {
 	form, p := task.Form, &m.program
 	for j, x := range task.From.X {
 		p.Lower[j], p.Upper[j] = form.Lower[j]-x, form.Upper[j]-x
 		m.lowerDuals[j], m.upperDuals[j] = task.Multipliers.Lower[j], task.Multipliers.Upper[j]
-		if !form.Curved[j] && !everywhere {
+		if !form.Curved[j] {
 			continue
 		}
 		limit := radius * m.size[j]
@@ -104,6 +110,25 @@ func (m *model) cut(task *Task, radius float64, everywhere bool) {
 			p.Upper[j], m.upperDuals[j] = limit, 0
 		}
 	}
+}
+
+// weighForces multiplies each force by the room of its variable, which goes at most the given way.
+// It returns the floor of μ for a path that goes on, and a guess at the μ of the Behling start.
+func (m *model) weighForces(task *Task, way float64) (floor, guess float64) {
+	form, z := task.Form, task.From
+	for j, force := range m.reduced {
+		ahead, behind := z.X[j]-form.Lower[j], form.Upper[j]-z.X[j]
+		if force < 0 {
+			ahead, behind = behind, ahead
+		}
+		work := math.Abs(force) * min(ahead, way*m.size[j])
+		floor, guess = floor+forceShare*work, max(guess, min(work, math.Abs(force)*min(behind, math.MaxFloat64)))
+	}
+	for i := 0; task.Carry && i < len(z.C); i++ {
+		floor += residualShare * math.Abs(z.C[i]*task.Multipliers.Y[i])
+	}
+	floor = max(floor/float64(len(z.X)), aboveFloor*form.SmallestMu())
+	return floor, max(floor, guessFactor*guess)
 }
 
 // length measures a step in the norm of the radius.

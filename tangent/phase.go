@@ -10,8 +10,9 @@ import (
 	"github.com/trilha-nlp/trilha/nlp/standard"
 )
 
-// Phase is an optimality phase. The loop checks the point that it returns, and
-// runs its own phase when that point is not admitted.
+// Phase is an optimality phase. The loop checks the point that it returns, and runs its own
+// phase when that point is not admitted. A phase that passes on what Task.Default returns
+// changes nothing. After one has returned a point of its own, no task asks it to carry.
 type Phase interface {
 	// Improve writes into task.To an evaluated point strictly inside the bounds
 	// that task.Admit accepts, and reports Moved; or reports that it found none.
@@ -54,8 +55,11 @@ type Report struct {
 	Moved bool
 	// Action names the outcome for the log.
 	Action string
-	// Steps counts the points of the path, and Rejected the trial points refused.
-	Steps, Rejected int
+	// Start says how the last walk began: "behling", "continued" or "newton".
+	Start string
+	// Steps counts the points of the path, Longest those that a longest step reached,
+	// and Rejected the trial points refused.
+	Steps, Longest, Rejected int
 	// Predicted is the model's fall in the Lagrangian, and Ratio the share of it
 	// that came true.
 	Predicted, Ratio float64

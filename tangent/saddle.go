@@ -11,9 +11,20 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// curvatureTolerance is the negative curvature, relative to the model's size,
-// that round-off and the residuals of a solved point can account for.
-const curvatureTolerance = 1e-7
+const (
+	// Round-off and the residuals of a solved point account for negative curvature up to the
+	// share curvatureTolerance of the model's size, which is at least leastModel.
+	curvatureTolerance, leastModel = 1e-7, 1e-3
+	// The shift that inverse iteration needs is sought in up to maxShifts rises by shiftRise.
+	maxShifts, shiftRise = 40, 5
+	// Inverse iteration takes from leastSweeps to maxSweeps solves.
+	leastSweeps, maxSweeps = 5, 60
+	// heaviestBound keeps the weight of an active bound finite.
+	heaviestBound = 1e20
+	// An escape of length t keeps escapeKeep of each distance from a bound. It is corrected up to
+	// maxBends times, and must then have H below escapeViolation·t².
+	escapeKeep, maxBends, escapeViolation = 0.1, 4, 1e-3
+)
 
 // Examine checks the curvature at the KKT point task.From. It reports minimum
 // when the model is convex along the active constraints. Otherwise it tries a
@@ -31,10 +42,10 @@ func (c *CentralPath) Examine(ctx context.Context, task *Task) (minimum bool, re
 		return false, report, err
 	}
 	sigma, system := c.activeWeights(task), form.Stepper().System()
-	shift := curvatureTolerance * max(vec.MaxAbs(form.Gradient), vec.MaxAbs(form.Hessian.Values), 1e-3)
+	shift := curvatureTolerance * max(vec.MaxAbs(form.Gradient), vec.MaxAbs(form.Hessian.Values), leastModel)
 	for tries := 0; ; tries++ {
 		convex, err := system.Try(ctx, &c.program, sigma, c.weights, shift)
-		if errors.Is(err, ipm.ErrBreakdown) || tries > 40 {
+		if errors.Is(err, ipm.ErrBreakdown) || tries > maxShifts {
 			return false, report, nil
 		}
 		if err != nil || convex && tries == 0 {
@@ -43,7 +54,7 @@ func (c *CentralPath) Examine(ctx context.Context, task *Task) (minimum bool, re
 		if convex {
 			break
 		}
-		shift *= 5
+		shift *= shiftRise
 	}
 	report.Shift = shift
 	if c.findNegativeCurvature(task, sigma) {
@@ -52,8 +63,7 @@ func (c *CentralPath) Examine(ctx context.Context, task *Task) (minimum bool, re
 	return false, report, nil
 }
 
-// activeWeights returns force/distance for each variable that presses on a bound,
-// and much more where the force clearly exceeds the distance.
+// activeWeights returns force/distance for each variable that presses on a bound.
 func (c *CentralPath) activeWeights(task *Task) []float64 {
 	form, sigma := task.Form, c.lowerDuals
 	for j, force := range c.reduced {
@@ -61,7 +71,7 @@ func (c *CentralPath) activeWeights(task *Task) []float64 {
 		if force < 0 {
 			distance = form.Upper[j] - task.From.X[j]
 		}
-		sigma[j] = min(1e20, math.Abs(force)/distance)
+		sigma[j] = min(heaviestBound, math.Abs(force)/distance)
 	}
 	return sigma
 }
@@ -74,7 +84,7 @@ func (c *CentralPath) findNegativeCurvature(task *Task, sigma []float64) bool {
 	for j := range d {
 		d[j] = random.NormFloat64() * c.size[j]
 	}
-	for iteration := range 60 {
+	for iteration := range maxSweeps {
 		floats.Mul(d, c.weights)
 		clear(c.target)
 		system.Solve(d, c.target, d, c.target)
@@ -83,12 +93,12 @@ func (c *CentralPath) findNegativeCurvature(task *Task, sigma []float64) bool {
 			return false
 		}
 		floats.Scale(1/length, d)
-		c.along(task, &c.program, d, task.Multipliers.Y)
+		c.measure(task, &c.program, d, task.Multipliers.Y)
 		curvature := c.curvature
 		for j, weight := range sigma {
 			curvature += weight * d[j] * d[j]
 		}
-		if curvature < 0 && iteration >= 4 {
+		if curvature < 0 && iteration+1 >= leastSweeps {
 			return true
 		}
 	}
@@ -98,15 +108,15 @@ func (c *CentralPath) findNegativeCurvature(task *Task, sigma []float64) bool {
 // escape tries ever shorter steps in both senses of the direction found.
 func (c *CentralPath) escape(task *Task, report *Report) {
 	form, z, x := task.Form, task.From, task.To
-	worthwhile := 1e-7 * max(math.Abs(z.F), 1e-3*form.ObjectiveUnit())
+	worthwhile := curvatureTolerance * max(math.Abs(z.F), leastModel*form.ObjectiveUnit())
 	for t := 0.5; -t*t*c.curvature/2 > worthwhile; t /= 4 {
 		for _, sense := range [...]float64{t, -t} {
-			form.Move(x, z.X, sense, c.d, 0.1)
+			form.Move(x, z.X, sense, c.d, escapeKeep)
 			predicted := -t * t * c.curvature / 2
-			if form.Evaluate(x) == nil && c.bendBack(task) && z.F-x.F-floats.Dot(c.y, x.C) >= 0.25*predicted &&
-				x.F < z.F && x.H <= max(task.Negligible, 1e-3*t*t) && form.Linearize(x) == nil {
+			if form.Evaluate(x) == nil && c.bendBack(task) && z.F-x.F-floats.Dot(c.y, x.C) >= poorModel*predicted &&
+				x.F < z.F && x.H <= max(task.Negligible, escapeViolation*t*t) && form.Linearize(x) == nil {
 				report.Moved, report.Action, report.Predicted, report.Length = true, "negative curvature", predicted, t
-				task.Radius, c.lastLength, c.confined = 2*t, t, true
+				task.Radius, c.trust = 2*t, trust{lastLength: t, confined: true, givenUp: true}
 				return
 			}
 			report.Rejected++
@@ -117,18 +127,11 @@ func (c *CentralPath) escape(task *Task, report *Report) {
 // bendBack brings task.To back to the constraints, and reports whether it stays defined.
 func (c *CentralPath) bendBack(task *Task) bool {
 	form, x := task.Form, task.To
-	for range 4 {
+	for range maxBends {
 		if form.Settle(x); x.H <= task.Negligible {
 			break
 		}
-		floats.ScaleTo(c.residual, -1, x.C)
-		clear(c.correction)
-		form.Stepper().System().Solve(c.correction, c.residual, c.correction, c.residual)
-		if vec.FirstNotFinite(c.correction) >= 0 {
-			return false
-		}
-		form.Move(x, x.X, 1, c.correction, 0.1)
-		if form.Evaluate(x) != nil {
+		if !c.correct(task, 0, math.Inf(1)) || form.Evaluate(x) != nil {
 			return false
 		}
 	}

@@ -26,7 +26,7 @@ type Textbook struct {
 
 // Improve implements Phase.
 func (t *Textbook) Improve(ctx context.Context, task *Task) (Report, error) {
-	report := Report{Action: "stuck"}
+	report := Report{Action: "stuck", Start: "behling"}
 	form, z := task.Form, task.From.X
 	if err := t.build(ctx, task); err != nil || len(z) == 0 {
 		return report, err
@@ -75,17 +75,18 @@ func (t *Textbook) project(ctx context.Context, task *Task) ([]float64, error) {
 // search walks the hybrid path in the box. It reports left if the first point lies
 // outside the bounds.
 func (t *Textbook) search(ctx context.Context, task *Task, box centralpath.Box, report *Report) (left bool, err error) {
-	const sufficient = 0.25
 	form, radius := task.Form, task.Radius
 	copy(t.program.Upper, box.HalfWidth)
 	floats.ScaleTo(t.program.Lower, -1, box.HalfWidth)
-	t.hybrid.Accuracy, t.hybrid.SmallestMu = min(0.1, math.Sqrt(task.Error)), form.SmallestMu()
+	t.hybrid.Accuracy, t.hybrid.SmallestMu = min(cheapAccuracy, math.Sqrt(task.Error)), form.SmallestMu()
 	form.Stepper().Rule = ipm.Narrow
 	walk, stop := context.WithCancel(ctx)
 	defer stop()
 	_, err = t.hybrid.Search(walk, form.Stepper(), &t.program, func(point centralpath.Point) bool {
-		report.Steps++
-		t.along(task, &t.program, point.D, point.Y)
+		if report.Steps++; point.Central {
+			report.Longest++
+		}
+		t.measure(task, &t.program, point.D, point.Y)
 		logPoint(task, report.Steps, point.Mu, ipm.Step{Primal: 1, Dual: 1, Sigma: math.NaN()}, -t.slope-t.curvature/2)
 		if !withinBounds(form, task.From.X, point.D) {
 			task.To.F, task.To.H = math.NaN(), math.NaN()
@@ -95,11 +96,7 @@ func (t *Textbook) search(ctx context.Context, task *Task, box centralpath.Box, 
 			}
 			return false
 		}
-		if outcome := t.attempt(task, 1); outcome != accepted || t.ratio < sufficient {
-			if outcome == accepted {
-				logRejection(task, poorRatio, 1, t.ratio)
-			}
-			report.Rejected++
+		if form.Move(task.To, task.From.X, 1, point.D, 0); t.judge(task, t, 1, report) != accepted {
 			return false
 		}
 		t.best.CopyFrom(task.To)
@@ -115,6 +112,11 @@ func (t *Textbook) search(ctx context.Context, task *Task, box centralpath.Box, 
 		err = ctx.Err()
 	}
 	return left, err
+}
+
+// falls asks for the thesis's α of the predicted fall.
+func (t *Textbook) falls(task *Task, share float64) bool {
+	return t.trial.falls(task, share) && t.ratio >= poorModel
 }
 
 func withinBounds(form *standard.Form, z, d []float64) bool {

@@ -9,6 +9,8 @@ import (
 	"slices"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/trilha-nlp/trilha/internal/sparse"
 	"github.com/trilha-nlp/trilha/internal/vec"
 )
@@ -124,6 +126,16 @@ func (p *Problem) Evaluate(c, x []float64) (f float64, err error) {
 		return f, p.fail("Constraints", -1, i, errNotFinite)
 	}
 	return f, nil
+}
+
+// LagrangianGradient writes weight·∇f + Jᵀy and c at x, and returns f(x).
+func (p *Problem) LagrangianGradient(gradient, c, x []float64, weight float64, y []float64) (f float64, err error) {
+	if f, err = p.Evaluate(c, x); err == nil {
+		err = p.Differentiate(x)
+	}
+	floats.ScaleTo(gradient, weight, p.Gradient)
+	p.Jacobian.AddMulTrans(gradient, 1, y)
+	return f, err
 }
 
 // EvaluateStart is Evaluate, but costs nothing if its last call had the same x.

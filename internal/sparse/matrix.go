@@ -117,3 +117,14 @@ func (a *Matrix) Entries() []Entry {
 	}
 	return entries
 }
+
+// Dense returns the pattern of a full matrix, or of its lower triangle, row by row.
+func Dense(rows, cols int, lowerTriangle bool) []Entry {
+	pattern := []Entry{}
+	for i := range rows {
+		for j := 0; j < cols && (j <= i || !lowerTriangle); j++ {
+			pattern = append(pattern, Entry{Row: i, Col: j})
+		}
+	}
+	return pattern
+}

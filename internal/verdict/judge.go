@@ -282,6 +282,13 @@ func (j *Judge) solved() bool { return j.Rank == Optimal || j.Rank == Acceptable
 // Decided reports whether no further attempt is needed.
 func (j *Judge) Decided() bool { return j.Rank >= Acceptable }
 
+// Reopen reports a success whose residual in the user's units is not acceptable, and lets the polishing
+// begin again. The backward errors allow that in a flat valley, but another run may do better.
+func (j *Judge) Reopen() bool {
+	j.polish = newPolish(polishPatience)
+	return j.Rank == Acceptable && j.Best.Stationarity > j.tolerances.Acceptable
+}
+
 // MarkStationary takes the latest point as a local minimiser of the infeasibility.
 // That verdict needs it as the result, and stands only if no feasible point is known.
 func (j *Judge) MarkStationary() {

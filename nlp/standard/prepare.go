@@ -15,7 +15,7 @@ const (
 	// largestGradient keeps one steep function from outweighing the others in H and in the filter.
 	largestGradient = 100
 	// muFloor times the tolerance is the smallest μ.
-	muFloor = 1e-3
+	muFloor = 1e-4
 	// slackRoom times the tolerance widens the range of each slack.
 	slackRoom = 1e-2
 )

@@ -49,7 +49,9 @@ func rowSize(jacobian *sparse.Matrix, i int, x []float64) float64 {
 }
 
 // SmallestMu returns the barrier parameter below which the tolerance gains nothing.
-func (f *Form) SmallestMu() float64 { return muFloor * f.options.Tolerance * f.ObjectiveUnit() }
+func (f *Form) SmallestMu() float64 {
+	return muFloor * f.options.Tolerance * f.ObjectiveUnit()
+}
 
 // ObjectiveUnit returns the change of F against which tolerances are measured.
 func (f *Form) ObjectiveUnit() float64 {

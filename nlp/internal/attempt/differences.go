@@ -1,9 +1,10 @@
-package nlp
+package attempt
 
 import (
 	"context"
 	"math"
-	"slices"
+
+	"github.com/trilha-nlp/trilha/internal/sparse"
 
 	"github.com/trilha-nlp/trilha/internal/findiff"
 	"github.com/trilha-nlp/trilha/internal/original"
@@ -35,7 +36,7 @@ func supplyDerivatives(p *original.Problem) *differences {
 		return nil
 	}
 	d := &differences{problem: p, doubt: make([]float64, n), scales: make([]float64, n)}
-	var pattern []Entry
+	var pattern []sparse.Entry
 	if needsJacobian {
 		pattern = p.Jacobian.Entries()
 		p.SetPattern(n, m, pattern) // without repeats
@@ -50,7 +51,7 @@ func supplyDerivatives(p *original.Problem) *differences {
 		m, pattern = 0, nil
 	}
 	for j := range n {
-		pattern = append(pattern, Entry{Row: m, Col: j})
+		pattern = append(pattern, sparse.Entry{Row: m, Col: j})
 	}
 	d.gradient = findiff.New(func(values, x []float64) (err error) {
 		if values[m], err = p.Func(x); err != nil || !joint {
@@ -101,15 +102,15 @@ func (d *differences) writeJacobian(values, x []float64) (err error) {
 }
 
 // measure has the judge measure p, in a way that makes it safe to call a success.
-func (d *differences) measure(r *run, p *standard.Point, y []float64) {
-	s := &r.judge.Current
+func (d *differences) measure(r *Runner, p *standard.Point, y []float64) {
+	s := &r.Judge.Current
 	if d == nil || !d.careful {
-		if rank := r.judge.Measure(nil); d == nil || rank < verdict.Acceptable && s.Working.Max() > r.settings.AcceptableTolerance {
+		if rank := r.Judge.Measure(nil); d == nil || rank < verdict.Acceptable && s.Working.Max() > r.Tolerances.Acceptable {
 			return
 		}
 		d.careful = true
 		// A new evaluation makes the form ask for new derivatives.
-		if form := r.solver.form; form.Evaluate(p) == nil {
+		if form := r.Form; form.Evaluate(p) == nil {
 			form.Measure(&s.Solution, p, y)
 		} else {
 			s.Defined = false
@@ -117,7 +118,7 @@ func (d *differences) measure(r *run, p *standard.Point, y []float64) {
 		}
 	}
 	s.Stationarity += d.uncertainty(&s.Solution)
-	r.judge.Measure(d.doubt)
+	r.Judge.Measure(d.doubt)
 }
 
 // uncertainty bounds what the errors of the differences can add to the
@@ -142,16 +143,8 @@ func (d *differences) uncertainty(s *original.Solution) float64 {
 	return worst / max(1, vec.MaxAbs(p.Gradient))
 }
 
-// solveWithCare runs a method. If quick differences lead it nowhere, which may be
-// their fault, it runs again from the best point with careful ones.
-func (r *run) solveWithCare(ctx context.Context, m method) error {
-	d := r.solver.differences
-	d.begin(ctx, false)
-	err := m.solve(ctx, r)
-	if d == nil || d.careful || err != nil || r.judge.Decided() {
-		return err
-	}
-	d.careful, r.judge.Stationary = true, false
-	r.settings.WarmStart = &Result{X: slices.Clone(r.judge.Best.X)}
-	return m.solve(ctx, r)
-}
+// Differenced reports whether first derivatives are approximated.
+func (r *Runner) Differenced() bool { return r.differences != nil }
+
+// TakeCare makes the differences careful, for work outside a solve.
+func (r *Runner) TakeCare(ctx context.Context) { r.differences.begin(ctx, true) }

@@ -1,11 +1,10 @@
-package nlp
+package attempt
 
 import (
 	"cmp"
 	"context"
 	"math"
 	"slices"
-	"time"
 
 	"github.com/trilha-nlp/trilha/unconstrained"
 	"gonum.org/v1/gonum/mat"
@@ -20,17 +19,9 @@ const (
 	classicTrials = 500
 )
 
-func unconstrainedMethods() []method {
-	var methods []method
-	for _, name := range unconstrained.Names() {
-		methods = append(methods, method{Method(name), notUnconstrained, solveUnconstrained})
-	}
-	return methods
-}
-
-func notUnconstrained(r *run) string {
+func notUnconstrained(r *Runner) string {
 	why := cmp.Or(hasConstraints(r), hasBounds(r))
-	if slices.Contains([]Method{"gradient", "cg", "truncated-newton"}, r.settings.Method) {
+	if slices.Contains([]string{"gradient", "cg", "truncated-newton"}, r.Method) {
 		return why // these hold no matrix
 	}
 	return cmp.Or(why, tooLargeForDense(r))
@@ -40,26 +31,20 @@ func notUnconstrained(r *run) string {
 // optimize.Minimize, which would call the user's functions on other goroutines.
 type classicMethod struct {
 	probe
-	run *run
-
 	started               bool
 	leastValue, leastSize float64 // of f and of the KKT error
 	idle, trials          int
 }
 
-func solveUnconstrained(ctx context.Context, r *run) error {
-	options := r.options()
-	options.Scale = false
-	if err := r.attempt(r.settings.Method, "", r.start(), options); err != nil {
+func solveUnconstrained(ctx context.Context, r *Runner) error {
+	c := classicMethod{leastValue: math.Inf(1), leastSize: math.Inf(1)}
+	if err := c.begin(r, r.Method, "", r.Start, r.unscaled()); err != nil {
 		return err
 	}
-	defer func(since time.Time) { r.times.Optimality += time.Since(since) }(time.Now())
-	c := classicMethod{run: r, leastValue: math.Inf(1), leastSize: math.Inf(1)}
-	c.attach(r.solver)
-	if err := c.report(r, "start", 0, nil); err != nil || c.settled {
+	if err := c.report("start", 0, nil); err != nil || c.settled {
 		return err
 	}
-	method, _ := unconstrained.ByName(string(r.settings.Method))
+	method, _ := unconstrained.ByName(r.Method)
 	return c.serve(ctx, method)
 }
 
@@ -133,7 +118,7 @@ func (c *classicMethod) iterated(x []float64) (done bool, err error) {
 	if err := c.visit(x); err != nil {
 		return true, err
 	}
-	err = c.report(c.run, string(c.run.method), 0, nil)
+	err = c.report(c.run.Method, 0, nil)
 	if c.idle++; c.point.F < c.leastValue || c.record.KKTError < c.leastSize {
 		c.idle = 0
 	}

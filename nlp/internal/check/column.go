@@ -1,8 +1,10 @@
-package nlp
+package check
 
 import (
 	"math"
 	"slices"
+
+	"github.com/trilha-nlp/trilha/internal/sparse"
 
 	"github.com/trilha-nlp/trilha/internal/findiff"
 )
@@ -13,26 +15,26 @@ type column struct {
 	second    *findiff.Differ // with shorter steps
 	hasSecond bool
 
-	checker  *checker
+	checker  *Checker
 	x        []float64
 	variable int
 }
 
-func (c *checker) newColumn(rows int, f findiff.Func) *column {
-	d := &column{checker: c, x: slices.Clone(c.x)}
+func (c *Checker) newColumn(rows int, f findiff.Func) *column {
+	d := &column{checker: c, x: slices.Clone(c.X)}
 	along := func(values, t []float64) error {
 		d.x[d.variable] = t[0]
 		return f(values, d.x)
 	}
-	pattern := densePattern(rows, 1, false)
+	pattern := sparse.Dense(rows, 1, false)
 	d.Differ, d.second = findiff.New(along, rows, 1, pattern), findiff.New(along, rows, 1, pattern)
 	return d
 }
 
 // differentiate reports false for a variable that its bounds hold fixed.
 func (d *column) differentiate(j int) (bool, error) {
-	c, p := d.checker, d.checker.problem
-	if p.Upper[j]-p.Lower[j] <= 1e-9*math.Abs(c.x[j]) {
+	c, p := d.checker, d.checker.Problem
+	if p.Upper[j]-p.Lower[j] <= 1e-9*math.Abs(c.X[j]) {
 		return false, nil
 	}
 	d.variable, d.hasSecond = j, false
@@ -41,13 +43,13 @@ func (d *column) differentiate(j int) (bool, error) {
 }
 
 func (d *column) estimate(differ *findiff.Differ, brief bool) error {
-	c, p, j := d.checker, d.checker.problem, d.variable
+	c, p, j := d.checker, d.checker.Problem, d.variable
 	domain := findiff.Domain{Lower: p.Lower[j:], Upper: p.Upper[j:], Brief: brief}
 	if p.VariableScales != nil {
 		domain.Scales = p.VariableScales[j:]
 	}
-	err := differ.Differentiate(c.ctx, c.x[j:j+1], &domain, true)
-	d.x[j] = c.x[j]
+	err := differ.Differentiate(c.ctx, c.X[j:j+1], &domain, true)
+	d.x[j] = c.X[j]
 	return err
 }
 

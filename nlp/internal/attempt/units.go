@@ -1,4 +1,4 @@
-package nlp
+package attempt
 
 import (
 	"math"
@@ -24,21 +24,17 @@ type unitChoice struct {
 	// sized selects fromSizes. twoWays says that the other set is worth a try too.
 	sized, twoWays bool
 	resizes        int
-	// inherited says that atStart is that of the solve which this one continues.
-	inherited bool
-}
-
-// choose sizes the model at the start.
-func (u *unitChoice) choose(p *original.Problem, start []float64) {
-	u.estimator.Estimate(&u.atStart, p, start)
-	u.misfit = u.atStart.Against(p, nil)
 }
 
 // balance bounds, in decades, the misfit of a model that is first solved as it is written.
 type balance struct{ variableMean, variableDeviation, rowMean, rowDeviation, objective float64 }
 
-// begin prepares for a solve with the chosen sizes.
-func (u *unitChoice) begin(p *original.Problem, asWritten, cheap bool) {
+// begin sizes the model at the start, unless it inherits the last sizes.
+func (u *unitChoice) begin(p *original.Problem, start []float64, inherited, asWritten, cheap bool) {
+	if !inherited {
+		u.estimator.Estimate(&u.atStart, p, start)
+		u.misfit = u.atStart.Against(p, nil)
+	}
 	// The methods scale a steep function down themselves, so rows get more room than
 	// variables, and only a small objective counts.
 	limits := balance{variableMean: 3, variableDeviation: 1.5, rowMean: 5, rowDeviation: 3, objective: -3}
@@ -69,7 +65,7 @@ func (u *unitChoice) resize(p *original.Problem, x []float64) (changed bool) {
 	u.estimator.Estimate(&u.atBest, p, x)
 	changed = !u.sized || u.atBest.Against(p, p.Sizes).Farthest() >= 1
 	u.adopt(p, &u.atBest)
-	u.sized, u.twoWays, p.Tight = true, false, true
+	u.sized, u.twoWays, u.resizes, p.Tight = true, false, u.resizes+1, true
 	return changed
 }
 

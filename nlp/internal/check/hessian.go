@@ -1,24 +1,12 @@
-package nlp
+package check
 
 import (
-	"github.com/trilha-nlp/trilha/internal/original"
 	"github.com/trilha-nlp/trilha/internal/sparse"
-	"gonum.org/v1/gonum/floats"
 )
-
-// lagrangianGradient writes weight·∇f + Jᵀy and c at x.
-func lagrangianGradient(p *original.Problem, gradient, c, x []float64, weight float64, y []float64) (f float64, err error) {
-	if f, err = p.Evaluate(c, x); err == nil {
-		err = p.Differentiate(x)
-	}
-	floats.ScaleTo(gradient, weight, p.Gradient)
-	p.Jacobian.AddMulTrans(gradient, 1, y)
-	return f, err
-}
 
 // hessianCheck compares the Hessian of one weighted sum of the functions.
 type hessianCheck struct {
-	*checker
+	*Checker
 	differences *column
 	weight      float64
 	y           []float64
@@ -27,17 +15,17 @@ type hessianCheck struct {
 
 // checkSecond takes the objective alone, then a random sum of all constraints.
 // No factor is 1, so that a forgotten one shows.
-func (c *checker) checkSecond() error {
-	if c.problem.HessianPattern == nil {
+func (c *Checker) checkSecond() error {
+	if c.Problem.HessianPattern == nil {
 		return nil
 	}
 	m := len(c.c)
-	h := &hessianCheck{checker: c, y: make([]float64, m), factors: make([]float64, m)}
+	h := &hessianCheck{Checker: c, y: make([]float64, m), factors: make([]float64, m)}
 	for i := range h.factors {
 		h.factors[i] = 1.2 + c.random.Float64()
 	}
-	h.differences = c.newColumn(len(c.x), func(gradient, x []float64) error {
-		_, err := lagrangianGradient(c.problem, gradient, c.c, x, h.weight, h.y)
+	h.differences = c.newColumn(len(c.X), func(gradient, x []float64) error {
+		_, err := c.Problem.LagrangianGradient(gradient, c.c, x, h.weight, h.y)
 		return err
 	})
 	if err := h.checkSum(0.75, 0); err != nil || m == 0 {
@@ -49,23 +37,23 @@ func (c *checker) checkSecond() error {
 // choose sums weight·f and the constraints from first to before last, and returns
 // the given Hessian of that sum, with both triangles.
 func (h *hessianCheck) choose(weight float64, first, last int) (*sparse.Matrix, error) {
-	p := h.problem
+	p := h.Problem
 	h.weight = weight
 	clear(h.y)
 	copy(h.y[first:last], h.factors[first:last])
 	values := make([]float64, len(p.HessianPattern))
-	err := h.linearize(h.x)
+	err := h.linearize(h.X)
 	if err == nil && p.Hessian != nil && len(values) > 0 {
-		err = p.SecondDerivatives(values, h.x, weight, h.y)
+		err = p.SecondDerivatives(values, h.X, weight, h.y)
 	}
-	return byColumns(len(h.x), len(h.x), p.HessianPattern, values, true), err
+	return byColumns(len(h.X), len(h.X), p.HessianPattern, values, true), err
 }
 
 // compare judges entry (i, j) against the column at hand, which is j's.
 func (h *hessianCheck) compare(hessian *sparse.Matrix, i, j int) (found Mismatch, wrong bool) {
 	given, listed := lookUp(hessian, j, i)
 	found = Mismatch{Field: fieldFor("Hessian", listed), Constraint: -1, Variable: i, Second: j, Given: given, Estimate: h.differences.Values[i]}
-	return found, (!listed || h.problem.Hessian != nil) && h.differences.disagrees(i, given, h.floor)
+	return found, (!listed || h.Problem.Hessian != nil) && h.differences.disagrees(i, given, h.floor)
 }
 
 func (h *hessianCheck) checkSum(weight float64, rows int) error {
@@ -74,16 +62,16 @@ func (h *hessianCheck) checkSum(weight float64, rows int) error {
 		return err
 	}
 	var found []Mismatch
-	for j := range h.x {
+	for j := range h.X {
 		moved, err := h.differences.differentiate(j)
 		if err != nil {
 			return err
 		}
-		for i := j; i < len(h.x) && moved; i++ {
+		for i := j; i < len(h.X) && moved; i++ {
 			if mismatch, wrong := h.compare(hessian, i, j); wrong && len(found) < maxMismatches {
 				found = append(found, mismatch)
 			} else if wrong {
-				h.count++
+				h.Count++
 			}
 		}
 	}

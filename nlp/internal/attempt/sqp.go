@@ -1,21 +1,19 @@
-package nlp
+package attempt
 
 import (
 	"cmp"
 	"context"
 	"errors"
-	"time"
 
 	"github.com/trilha-nlp/trilha/internal/sqp"
-	"github.com/trilha-nlp/trilha/internal/vec"
 	"gonum.org/v1/gonum/mat"
 )
 
-func notEqualitiesOnly(r *run) string {
-	o := &r.solver.original
+func notEqualitiesOnly(r *Runner) string {
+	o := r.problem
 	for i, lower := range o.RowLower {
-		if lower != o.RowUpper[i] && (vec.Finite(lower) || vec.Finite(o.RowUpper[i])) {
-			return "takes equalities only, and " + r.solver.problem.constraintName(i) + " is an inequality"
+		if lower != o.RowUpper[i] && !o.Unbounded(i) {
+			return "takes equalities only, and " + r.host.ConstraintName(i) + " is an inequality"
 		}
 	}
 	return cmp.Or(hasBounds(r), tooLargeForDense(r))
@@ -25,21 +23,19 @@ func notEqualitiesOnly(r *run) string {
 // appears with the one row 0 = 0.
 type sqpMethod struct{ probe }
 
-func solveSQP(ctx context.Context, r *run) error {
-	if err := r.attempt(SQP, "", r.start(), r.options()); err != nil {
+func solveSQP(ctx context.Context, r *Runner) error {
+	var m sqpMethod
+	if err := m.begin(r, sqpName, "", r.Start, r.Options); err != nil {
 		return err
 	}
-	defer func(since time.Time) { r.times.Optimality += time.Since(since) }(time.Now())
-	var m sqpMethod
-	m.attach(r.solver)
 	rows := len(m.point.C)
 	if len(m.point.X) == 0 {
-		return m.report(r, "start", 0, make([]float64, rows))
+		return m.report("start", 0, make([]float64, rows))
 	}
 	problem := sqp.Problem{Constraints: max(1, rows), Values: m.values, Derivatives: m.derivatives, Hessian: m.denseHessian}
 	solver, err := sqp.New(&problem, m.point.X)
 	if err != nil {
-		return cmp.Or(m.report(r, "start", 0, make([]float64, rows)), err)
+		return cmp.Or(m.report("start", 0, make([]float64, rows)), err)
 	}
 	before := r.factorizations
 	for kind := "start"; err == nil; kind = "sqp" {
@@ -47,7 +43,7 @@ func solveSQP(ctx context.Context, r *run) error {
 		if err = m.visit(solver.X); err != nil {
 			return err
 		}
-		if err = m.report(r, kind, solver.Radius, solver.Y[:rows]); err != nil || m.settled && !solver.Saddle() {
+		if err = m.report(kind, solver.Radius, solver.Y[:rows]); err != nil || m.settled && !solver.Saddle() {
 			break
 		}
 		err = solver.Step(ctx)

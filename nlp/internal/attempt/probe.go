@@ -1,6 +1,7 @@
-package nlp
+package attempt
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -15,17 +16,35 @@ import (
 // Beyond it one decomposition takes many seconds, and cannot be cancelled.
 const maxDenseOrder = 1500
 
+var errNotFinite = errors.New("not a finite number")
+
 // probe serves the methods that ask for values at plain vectors. It evaluates the
 // form once at each point, and shows the latest point to the judge.
 type probe struct {
+	run    *Runner
 	form   *standard.Form
 	point  *standard.Point
 	record filter.Iteration
+	mu     float64
 	// settled is the judge's answer on the point last reported.
 	settled bool
 }
 
-func (p *probe) attach(s *Solver) { p.form, p.point = s.form, &s.first }
+// begin begins an attempt.
+func (p *probe) begin(r *Runner, method, reason string, start []float64, options standard.Options) error {
+	p.run, p.form, p.point = r, r.Form, &r.first
+	return r.attempt(method, reason, start, options)
+}
+
+// unscaled returns the options for a method that has no rows to weigh f against.
+func (r *Runner) unscaled() standard.Options {
+	options := r.Options
+	options.Scale = false
+	if r.problem.QuadraticObjective {
+		options.Push = 0 // a quadratic is defined on its bounds
+	}
+	return options
+}
 
 // visit makes p.point the evaluated point at x.
 func (p *probe) visit(x []float64) error {
@@ -35,7 +54,7 @@ func (p *probe) visit(x []float64) error {
 	copy(p.point.X, x)
 	if vec.FirstNotFinite(x) >= 0 {
 		p.point.F = math.Inf(1)
-		return ErrNotFinite
+		return errNotFinite
 	}
 	return p.form.Evaluate(p.point)
 }
@@ -88,25 +107,25 @@ func (p *probe) denseHessian(dst *mat.SymDense, x, y []float64) error {
 }
 
 // report has the latest point judged with the multipliers y, and records an iteration.
-func (p *probe) report(r *run, kind string, radius float64, y []float64) error {
-	p.record = filter.Iteration{Kind: kind, Point: p.point, Radius: radius}
-	p.record.KKTError, p.settled = r.Assess(p.point, y)
-	return r.Record(&p.record)
+func (p *probe) report(kind string, radius float64, y []float64) error {
+	p.record = filter.Iteration{Kind: kind, Point: p.point, Radius: radius, Mu: p.mu}
+	p.record.KKTError, p.settled = p.run.Assess(p.point, y)
+	return p.run.Record(&p.record)
 }
 
 // hasBounds objects to a bound on a variable that is not fixed.
-func hasBounds(r *run) string {
-	o := &r.solver.original
+func hasBounds(r *Runner) string {
+	o := r.problem
 	for j, lower := range o.Lower {
 		if lower != o.Upper[j] && (vec.Finite(lower) || vec.Finite(o.Upper[j])) {
-			return "takes no bounds, and " + r.solver.problem.variableName(j) + " has one"
+			return "takes no bounds, and " + r.host.VariableName(j) + " has one"
 		}
 	}
 	return ""
 }
 
-func tooLargeForDense(r *run) string {
-	o := &r.solver.original
+func tooLargeForDense(r *Runner) string {
+	o := r.problem
 	if order := max(len(o.Lower), len(o.RowLower)); order > maxDenseOrder {
 		return fmt.Sprintf("works on dense matrices of order at most %d, and this problem needs %d", maxDenseOrder, order)
 	}

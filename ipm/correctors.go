@@ -1,0 +1,57 @@
+package ipm
+
+import (
+	"math"
+
+	"github.com/trilha-nlp/trilha/internal/vec"
+)
+
+const (
+	// The second-order term is that of a full affine step. It fades once the product of
+	// that step's two lengths is below fullCorrection.
+	fullCorrection = 0.1
+	// Gondzio's corrector follows a step shorter than shortStep. It aims at the length
+	// stretch·α + advance, pulls products to within the factor band of μ, and must pay by worthwhile.
+	shortStep, stretch, advance, band, worthwhile = 0.5, 1.5, 0.2, 10, 1.05
+)
+
+// correct leaves in s.centred the direction of Mehrotra, "On the implementation of a primal-dual
+// interior point method", and returns the longest step along it in the neighbourhood.
+func (s *Stepper) correct(mu, lowest float64) Step {
+	primal, dual := s.sides.toBounds(&s.affine)
+	sigma := max(lowest, math.Pow(vec.Clamp(s.sides.muAfter(&s.affine, primal, dual)/mu, 0, 1), 3))
+	s.solve(&s.centred, sigma*mu, min(1, primal*dual/fullCorrection))
+	step := s.sides.along(&s.centred)
+	if min(step.Primal, step.Dual) < shortStep {
+		step = s.recentre(step, sigma*mu)
+	}
+	step.Sigma = sigma
+	return step
+}
+
+// along returns the longest step along d in the neighbourhood of Corrected.
+func (b *sides) along(d *direction) Step {
+	primal, dual := b.toBounds(d)
+	t := b.toEdge(d, primal, dual, correctedEdge)
+	return Step{Primal: t * primal, Dual: t * dual}
+}
+
+// recentre is the corrector of Gondzio, "Multiple centrality corrections in a primal-dual
+// method for linear programming". It moves toward mu the products that would block a longer step.
+func (s *Stepper) recentre(step Step, mu float64) Step {
+	b, d := &s.sides, &s.centred
+	primal, dual := min(1, stretch*step.Primal+advance), min(1, stretch*step.Dual+advance)
+	for i, distance := range b.distance {
+		product := (distance + primal*d.distance[i]) * (b.dual[i] + dual*d.dual[i])
+		s.aim[i] += max(-band*mu, vec.Clamp(product, mu/band, band*mu)-product)
+	}
+	s.solveFor(&s.affine, mu, s.aim)
+	longer := b.along(&s.affine)
+	if !(longer.Primal*longer.Dual >= worthwhile*step.Primal*step.Dual) {
+		return step
+	}
+	// The affine direction is spent, so the step is not turned any further.
+	s.affine, s.centred = s.centred, s.affine
+	longer.Primal = min(longer.Primal, 1-interior)
+	return longer
+}

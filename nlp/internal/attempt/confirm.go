@@ -1,0 +1,72 @@
+package attempt
+
+import (
+	"context"
+	"errors"
+	"slices"
+)
+
+// maxResizes limits the runs from the best point. Each gains several digits or none.
+const maxResizes = 3
+
+// nearlySolved is the residual from which a stalled attempt is worth going on with.
+const nearlySolved = 1e-4
+
+// mayResize reports that the attempt nearly solved the problem, and that another may go on from there.
+func (r *Runner) mayResize() bool {
+	return (r.problem.Demand.Gap > 0 || r.Judge.Best.Working.Max() <= nearlySolved) && r.units.resizes < maxResizes-1
+}
+
+// Solve runs the method. If that decides nothing, it runs again from the best point,
+// in the sizes there. If it ends at a doubtful success, it runs from a lower point.
+func (r *Runner) Solve(ctx context.Context) error {
+	start := r.Start
+	r.differences.begin(ctx, false)
+	r.units.begin(r.problem, start, r.Inherited, !r.Options.Scale, r.isCheap())
+	err := r.solveWithCare(ctx)
+	if err == nil && r.differences != nil {
+		if lower := r.Judge.BesideBounds(); lower != nil {
+			r.considerValues(lower)
+		}
+	}
+	for err == nil && !r.Judge.Stationary && (!r.Judge.Decided() || r.Judge.Reopen()) && r.units.resizes < maxResizes {
+		best := slices.Clone(r.Judge.Best.X)
+		if !r.units.resize(r.problem, best) && r.problem.Demand.Gap == 0 {
+			break
+		}
+		err = r.solveAgain(ctx, best, "nothing is decided yet, so this run starts at the best point, in its sizes")
+	}
+	if err != nil && !errors.Is(err, ErrIterationLimit) {
+		return err
+	}
+	refuted := !r.Inherited && r.Judge.StartIsLower() && r.considerValues(start) && !r.Judge.Decided()
+	if err != nil {
+		return err
+	}
+	if refuted {
+		r.Options.Push = min(r.Options.Push, WarmPush)
+		return r.solveAgain(ctx, start, "the start is feasible and better, so this run stays nearer to it")
+	}
+	if lower := r.Judge.LowerNeighbour(); lower != nil {
+		return r.solveAgain(ctx, lower, "the KKT conditions prove little here, so this run starts at a lower point")
+	}
+	return nil
+}
+
+func (r *Runner) solveAgain(ctx context.Context, start []float64, reason string) error {
+	r.Start, r.Warm, r.Loop.Warm, r.reason = start, true, false, reason
+	return r.solveWithCare(ctx)
+}
+
+// solveWithCare runs the method. If quick differences lead it nowhere, which may be
+// their fault, it runs again from the best point with careful ones.
+func (r *Runner) solveWithCare(ctx context.Context) error {
+	d, solve := r.differences, methodNamed(r.Method).solve
+	d.begin(ctx, false)
+	if err := solve(ctx, r); d == nil || d.careful || err != nil || r.Judge.Decided() {
+		return err
+	}
+	d.careful, r.Judge.Stationary = true, false
+	r.Start, r.Warm, r.Loop.Warm = slices.Clone(r.Judge.Best.X), true, false
+	return solve(ctx, r)
+}

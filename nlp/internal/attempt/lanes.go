@@ -1,0 +1,163 @@
+package attempt
+
+import (
+	"context"
+	"errors"
+	"math"
+	"math/rand/v2"
+
+	"github.com/trilha-nlp/trilha/filter"
+	"github.com/trilha-nlp/trilha/internal/original"
+	"github.com/trilha-nlp/trilha/internal/vec"
+	"github.com/trilha-nlp/trilha/internal/verdict"
+)
+
+const (
+	// A turn has turnWork/(n + m) factorisations, from shortestTurn to longestTurn. The very first has
+	// at most longestFirst: most runs that succeed end in it.
+	turnWork, shortestTurn, longestFirst, longestTurn = 800_000, 400, 1000, 4000
+	// Newton steps solve a square system soon or not at all, so its later turns start at squareTurn.
+	squareTurn = 100
+	// Each round of turns doubles their length, up to maxDoublings times.
+	maxDoublings = 4
+)
+
+// lane is a way to run the filter loop, with its place in a solve. The ways fail on
+// different models, and a failing run is usually a long one, so they take turns.
+type lane struct {
+	loop filter.Loop
+	// The first lane walks. The others take one step at a time, or walk in other units.
+	stepwise, otherUnits bool
+	// A cautious run seeks feasibility first, and keeps the phases apart.
+	warm, cautious, paused, ended bool
+}
+
+// reason tells the log what the lane's next turn does.
+func (l *lane) reason() string {
+	switch {
+	case l.paused:
+		return "nothing is decided yet, so an earlier run goes on"
+	case l.cautious:
+		return "no feasible point is known, so this run seeks one first, near the start"
+	case l.stepwise:
+		return "nothing is decided yet, so this run takes one step of the path at a time"
+	case l.otherUnits:
+		return "nothing is decided yet, so this run works in other units"
+	}
+	return "the first method decided nothing"
+}
+
+func (r *Runner) turn() int {
+	return max(shortestTurn, min(longestTurn, turnWork/(1+len(r.problem.Lower)+len(r.problem.RowLower))))
+}
+
+func (r *Runner) isCheap() bool { return r.turn() > shortestTurn }
+
+func solveFilter(ctx context.Context, r *Runner) error {
+	walk, other, stepwise := &r.lanes[0], &r.lanes[1], &r.lanes[2]
+	square, first, later := r.problem.Equalities() >= len(r.problem.Lower), min(r.turn(), longestFirst), r.turn()
+	if square {
+		first, later = shortestTurn, squareTurn
+	}
+	if square || r.Options.QuasiNewton {
+		other, stepwise = stepwise, other // the better second choice for these
+	}
+	for k := range r.lanes {
+		l := &r.lanes[k]
+		l.stepwise, l.otherUnits, l.warm, l.cautious, l.paused, l.ended = l == stepwise, l == other, l == walk, false, false, false
+	}
+	other.ended = !r.units.twoWays || !r.isCheap() && !square
+	for k := 0; !walk.ended || !other.ended || !stepwise.ended; k++ {
+		lane, doubted := &r.lanes[k%len(r.lanes)], r.Judge.Stationary
+		if lane.ended {
+			continue
+		}
+		budget := later << min(maxDoublings, max(0, k-1)/len(r.lanes))
+		if k == 0 || doubted { // a verdict of infeasibility gets a short second opinion
+			budget = first
+		}
+		if err := lane.takeTurn(ctx, r, r.Start, budget); err != nil || r.Judge.Decided() || !lane.paused && r.mayResize() {
+			return err
+		}
+		if doubted && (lane == &r.lanes[2] || r.lanes[2].ended) {
+			break
+		}
+	}
+	if r.Judge.Rank > verdict.NotFeasible {
+		return nil
+	}
+	return seekFeasibleElsewhere(ctx, r)
+}
+
+// seekFeasibleElsewhere starts from seeded points ever farther from the user's, as long
+// as no feasible point is known: the infeasibility has local minimisers of its own.
+func seekFeasibleElsewhere(ctx context.Context, r *Runner) error {
+	p, walk := r.problem, &r.lanes[0]
+	random, start := rand.New(rand.NewPCG(5, 6)), make([]float64, len(p.Lower))
+	// Large models skip the far ones, for their cost. A spread that comes twice is tried in both sets of units.
+	spreads := [...]float64{0, 0.5, 1, 3, 3, 10, 10, 30, 30, 100}
+	for k, spread := range spreads {
+		if r.Judge.Rank > verdict.NotFeasible || spread > 1 && !r.isCheap() {
+			continue
+		}
+		for j, x := range r.Start {
+			x = vec.Clamp(x, p.Lower[j], p.Upper[j])
+			reach := spread * max(r.units.current().Variable(j), math.Abs(x))
+			low, high := max(p.Lower[j], x-reach), min(p.Upper[j], x+reach)
+			start[j] = low + (high-low)*random.Float64()
+		}
+		walk.warm, walk.cautious, walk.paused, walk.otherUnits = false, true, false, r.units.twoWays && k > 0 && spread == spreads[k-1]
+		if err := walk.takeTurn(ctx, r, start, r.turn()); err != nil {
+			return err
+		}
+		if walk.paused && r.Judge.Rank > verdict.NotFeasible && !r.Judge.Decided() {
+			return walk.takeTurn(ctx, r, start, 0)
+		}
+	}
+	return nil
+}
+
+// takeTurn runs or resumes the lane.
+func (l *lane) takeTurn(ctx context.Context, r *Runner, start []float64, budget int) error {
+	options, config := r.Options, r.Loop
+	if !l.warm {
+		options.Push, config.Warm = max(options.Push, ColdPush), false
+	}
+	config.Budget, config.Stepwise, config.AlwaysRestore, config.FeasibleFirst = budget, l.stepwise, l.cautious, l.cautious
+	if l.otherUnits {
+		r.units.swap()
+		defer r.units.swap()
+	}
+	err := l.run(ctx, r, r.attempt(filterName, l.reason(), start, options), config)
+	l.ended = !l.paused
+	return err
+}
+
+// solveApart is the two study methods: one attempt, with no budget.
+func solveApart(ctx context.Context, r *Runner) error {
+	config, l := r.Loop, &r.lanes[0]
+	config.AlwaysRestore, config.Textbook, config.Merit, l.paused = true, r.Method == "textbook", r.Method == "merit", false
+	return l.run(ctx, r, r.attempt(r.Method, "", r.Start, r.Options), config)
+}
+
+// run runs the loop, unless its attempt failed to begin, and tells the judge what it has shown.
+func (l *lane) run(ctx context.Context, r *Runner, err error, config filter.Config) error {
+	outcome := filter.Stalled
+	switch {
+	case err != nil && r.attempts > 1 && errors.As(err, new(*original.Failure)):
+		err = ctx.Err() // only this attempt's own start is undefined
+	case err == nil && l.paused:
+		outcome, err = l.loop.Resume(ctx, config.Budget)
+	case err == nil:
+		outcome, err = l.loop.Run(ctx, r.Form, &r.first, config)
+	}
+	switch l.paused = outcome == filter.Exhausted; outcome {
+	case filter.Minimum:
+		r.Judge.SecondOrder = r.Judge.SecondOrder || r.Judge.LatestIsBest
+	case filter.Infeasible:
+		if r.Judge.MarkStationary(); r.Judge.LatestIsBest {
+			r.Best = r.Current
+		}
+	}
+	return err
+}

@@ -1,0 +1,65 @@
+package nlp
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/trilha-nlp/trilha/nlp/standard"
+
+	"github.com/trilha-nlp/trilha/filter"
+	"github.com/trilha-nlp/trilha/internal/vec"
+	"github.com/trilha-nlp/trilha/nlp/internal/attempt"
+)
+
+var errCallback = errors.New("callback")
+
+// run is a solve as its caller sees it. It is the host of the attempts.
+type run struct {
+	*attempt.Runner
+	solver   *Solver
+	settings Settings
+	began    time.Time
+
+	iteration   Iteration
+	x, restored []float64 // for the callback
+}
+
+func (r *run) VariableName(j int) string   { return r.solver.problem.variableName(j) }
+func (r *run) ConstraintName(i int) string { return r.solver.problem.constraintName(i) }
+func (r *run) Undefined(cause error) error { return r.solver.problem.undefinedAtStart(cause) }
+
+func (r *run) Unsuitable(why, better string) error {
+	return fieldError(ErrUnsuitableMethod, "Method", "%s %s; use %s", r.Method, why, better)
+}
+
+func (r *run) Show(it *filter.Iteration) error {
+	r.logIteration(it)
+	err := r.solver.problem.adapted.status()
+	if err == nil && r.settings.Callback != nil {
+		r.iteration = Iteration{
+			K: r.Iterations, Kind: it.Kind, X: r.inUserUnits(&r.x, it.Point), Restored: r.inUserUnits(&r.restored, it.Restored),
+			Objective: r.Form.UserObjective(it.Point.F), H: it.Point.H, KKTError: r.KKTError,
+			Radius: it.Radius, Mu: it.Mu, FilterSize: it.FilterSize, Counts: r.counts(), Elapsed: time.Since(r.began),
+		}
+		err = r.settings.Callback(&r.iteration)
+	}
+	if err != nil {
+		return fmt.Errorf("%w: %w", errCallback, err)
+	}
+	return nil
+}
+
+func (r *run) inUserUnits(memory *[]float64, p *standard.Point) []float64 {
+	if p == nil {
+		return nil
+	}
+	*memory = vec.Resize(*memory, r.Form.UserSize())
+	r.Form.UserVariables(*memory, p.X)
+	return *memory
+}
+
+func (r *run) counts() Counts {
+	o := &r.solver.original
+	return Counts{Iterations: r.Iterations, Evaluations: o.Evaluations, Gradients: o.Gradients, Hessians: o.Hessians, Factorizations: r.Factorizations()}
+}

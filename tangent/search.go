@@ -1,0 +1,109 @@
+package tangent
+
+import (
+	"math"
+
+	"github.com/trilha-nlp/trilha/internal/vec"
+	"gonum.org/v1/gonum/floats"
+)
+
+const (
+	// A correction may be longestCorrection times the step, and keeps the share
+	// correctionKeep of each distance from a bound.
+	longestCorrection, correctionKeep = 2, 0.03
+	// A leap may raise H to leapViolation times what it was, or 1.
+	leapViolation = 100
+	// roundOff is the relative noise in a difference of two values of f.
+	roundOff = 20 * vec.Epsilon
+)
+
+// verdict is the outcome of one trial point, worded for the log.
+type verdict string
+
+const (
+	accepted  verdict = "accepted"
+	undefined verdict = "undefined"
+	forbidden verdict = "filter"
+	poorRatio verdict = "ratio"
+)
+
+// descent is what a phase asks of a trial point, besides the filter's consent.
+type descent interface {
+	// falls judges the evaluated task.To, at the share t of the step.
+	falls(task *Task, t float64) bool
+	// shorten returns the share to try after t, or 0 to give up.
+	shorten(t float64, tries int) float64
+}
+
+// searcher tries points along the step d, whose multipliers are y.
+type searcher struct {
+	d, y                 []float64
+	ratio                float64 // of the last point judged
+	leaping              bool    // the filter has no say
+	correction, residual []float64
+}
+
+func (s *searcher) along(d, y []float64) {
+	s.d, s.y = d, y
+	s.correction, s.residual = vec.Resize(s.correction, len(d)), vec.Resize(s.residual, len(y))
+}
+
+// search tries the whole step, its correction, and then points on the way back to z, which
+// lie on lower level sets of the barrier. It returns the share of the step that it took, or 0.
+func (s *searcher) search(task *Task, rule descent, report *Report) float64 {
+	report.Action = "full"
+	for t, tries := 1.0, 1; t > 0; t, tries = rule.shorten(t, tries), tries+1 {
+		task.Form.Move(task.To, task.From.X, t, s.d, 0)
+		outcome := s.judge(task, rule, t, report)
+		if outcome == forbidden && t == 1 && !task.Form.Linear() {
+			left := 0.0
+			if task.Carry {
+				left, _ = task.Form.Stepper().Left()
+			}
+			if s.correct(task, left, longestCorrection*vec.MaxAbs(s.d)) {
+				outcome, report.Action = s.judge(task, rule, t, report), "corrected"
+			}
+		}
+		if outcome == accepted {
+			return t
+		}
+		report.Action = "shortened"
+	}
+	report.Action = "stuck"
+	return 0
+}
+
+// judge evaluates task.To, and records a refusal.
+func (s *searcher) judge(task *Task, rule descent, t float64, report *Report) verdict {
+	form, x, outcome := task.Form, task.To, undefined
+	switch s.ratio = math.NaN(); {
+	case form.Evaluate(x) != nil:
+	case !rule.falls(task, t):
+		outcome = poorRatio
+	case !task.Admit(x, s.y) && !(s.leaping && x.H < leapViolation*max(1, task.From.H)):
+		outcome = forbidden
+	case form.Linearize(x) == nil:
+		return accepted
+	}
+	report.Rejected++
+	logRejection(task, outcome, t, s.ratio)
+	return outcome
+}
+
+// correct is the second-order correction. With the factorisation at hand, it bends task.To
+// toward the share left of the residual at z, unless that is farther than limit.
+func (s *searcher) correct(task *Task, left, limit float64) bool {
+	floats.Sub(floats.ScaleTo(s.residual, left, task.From.C), task.To.C)
+	clear(s.correction)
+	task.Form.Stepper().System().Solve(s.correction, s.residual, s.correction, s.residual)
+	if vec.FirstNotFinite(s.correction) >= 0 || vec.MaxAbs(s.correction) > limit {
+		return false
+	}
+	task.Form.Move(task.To, task.To.X, 1, s.correction, correctionKeep)
+	return true
+}
+
+// noise is the change of a value near base that round-off and a negligible residual can explain.
+func (s *searcher) noise(task *Task, base float64) float64 {
+	return roundOff*math.Abs(base) + vec.Norm(s.y)*min(task.Negligible, max(task.From.H, task.To.H))
+}
