@@ -28,7 +28,7 @@ func valley() *box.Problem {
 	}
 }
 
-func ExampleBETRA() {
+func Example() {
 	result, err := box.BETRA(context.Background(), valley(), []float64{-1.2, 1}, nil)
 	if err != nil {
 		log.Fatal(err)

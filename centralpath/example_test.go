@@ -12,6 +12,30 @@ import (
 	"gonum.org/v1/gonum/optimize/functions"
 )
 
+// The solver's optimality phase on one model: the Behling start, and then longest steps.
+func Example() {
+	ctx := context.Background()
+	program := &ipm.Program{
+		Gradient: []float64{-4, -1},
+		Hessian:  ipm.FromSymmetric(mat.NewSymDense(2, []float64{1, 0, 0, 2})),
+		Lower:    []float64{-0.1, -3},
+		Upper:    []float64{1, 2},
+	}
+	stepper := ipm.NewStepper(ipm.NewSystem(program.Hessian, nil))
+	var start centralpath.Behling
+	if err := start.Begin(ctx, stepper, program, &ipm.Start{Mu: 1}); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println("near the path:", stepper.Proximity() <= 0.5)
+	if _, err := centralpath.Walk(ctx, stepper, nil, &centralpath.Goal{Accuracy: 1e-6, MaxSteps: 25}); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("d = %.3f\n", stepper.X)
+	// Output:
+	// near the path: true
+	// d = [1.000 0.500]
+}
+
 func ExampleMinimize() {
 	beale := functions.Beale{}
 	problem := optimize.Problem{Func: beale.Func, Grad: beale.Grad, Hess: beale.Hess}

@@ -93,14 +93,8 @@ func newMinimizer(problem optimize.Problem, start []float64, settings Settings) 
 	n := len(start)
 	m := &minimizer{problem: problem, settings: settings, radius: cmp.Or(settings.Radius, 1), dense: mat.NewSymDense(n, nil), trial: make([]float64, n)}
 	m.result = Result{X: slices.Clone(start), Gradient: make([]float64, n), F: problem.Func(start), Evaluations: 1}
-	var triangle []sparse.Entry
-	for i := range n {
-		for j := range i + 1 {
-			triangle = append(triangle, sparse.Entry{Row: i, Col: j})
-		}
-	}
 	m.program = ipm.Program{Gradient: m.result.Gradient, Lower: make([]float64, n)}
-	m.program.Hessian, _ = sparse.Compress(n, n, triangle)
+	m.program.Hessian, _ = sparse.Compress(n, n, sparse.Dense(n, n, true))
 	m.stepper = ipm.NewStepper(ipm.NewSystem(m.program.Hessian, nil))
 	m.stepper.Rule = ipm.Narrow
 	return m

@@ -1,8 +1,6 @@
 package filter
 
-import (
-	"math"
-)
+import "math"
 
 const (
 	// converging is the KKT error below which a run gets twice its budget.

@@ -18,7 +18,7 @@ const (
 
 // runRestoration moves l.z.
 func (l *Loop) runRestoration(ctx context.Context) (report restoration.Report, err error) {
-	task, since := &l.restoring, l.startMeter()
+	task, since := &l.restoring, l.meter()
 	task.Goal, task.Budget = l.x.H/2, max(1, l.budget.left(l.kktError)/restorationWeight)
 	if l.config.FeasibleFirst {
 		task.Goal, l.config.FeasibleFirst = min(task.Goal, nearlyFeasible), false
@@ -54,7 +54,7 @@ func (l *Loop) giveUp(report restoration.Report, err error) error {
 
 // runOptimality moves l.x to the point that the optimality phase finds from l.z, if any.
 func (l *Loop) runOptimality(ctx context.Context) (moved bool, err error) {
-	defer l.charge(&l.record.TangentCost, l.startMeter(), 1)
+	defer l.charge(&l.record.TangentCost, l.meter(), 1)
 	if l.form.Linearize(&l.z) != nil {
 		return false, nil //nolint:nilerr // Without derivatives there is no step.
 	}
@@ -77,7 +77,7 @@ func (l *Loop) runOptimality(ctx context.Context) (moved bool, err error) {
 
 // leaveSaddle checks the curvature at a settled point, and goes on from it if it is no minimum.
 func (l *Loop) leaveSaddle(ctx context.Context) error {
-	defer l.charge(&l.record.TangentCost, l.startMeter(), 1)
+	defer l.charge(&l.record.TangentCost, l.meter(), 1)
 	minimum, report, err := l.path.Examine(ctx, &l.improving)
 	switch {
 	case err != nil:
@@ -93,22 +93,16 @@ func (l *Loop) leaveSaddle(ctx context.Context) error {
 	return nil
 }
 
-// meter holds the counters at the start of a phase.
-type meter struct {
-	Cost
-	began time.Time
-}
-
-func (l *Loop) startMeter() meter {
+// meter returns the counters, and the time since the run began.
+func (l *Loop) meter() Cost {
 	evaluations, factorizations := l.form.Work()
-	return meter{Cost{Evaluations: evaluations, Factorizations: factorizations}, time.Now()}
+	return Cost{evaluations, factorizations, time.Since(l.began)}
 }
 
 // charge adds a phase's work to its cost, and with the given weight to the budget.
-func (l *Loop) charge(cost *Cost, since meter, weight int) {
-	evaluations, factorizations := l.form.Work()
-	cost.Evaluations += evaluations - since.Evaluations
-	cost.Factorizations += factorizations - since.Factorizations
-	cost.Time += time.Since(since.began)
-	l.budget.spent += weight * (factorizations - since.Factorizations)
+func (l *Loop) charge(cost *Cost, since Cost, weight int) {
+	now := l.meter()
+	made := now.Factorizations - since.Factorizations
+	*cost = Cost{cost.Evaluations + now.Evaluations - since.Evaluations, cost.Factorizations + made, cost.Time + now.Time - since.Time}
+	l.budget.spent += weight * made
 }

@@ -20,10 +20,10 @@ func (c carrying) allows(held bool) bool { return c == always || c == whileItHol
 
 // plan is what a run chooses once from its Config, and the memory of those choices.
 type plan struct {
-	feasibility restoration.Phase
-	optimality  tangent.Phase // nil if restoration alone solves the problem
-	criterion   criterion
-	carrying    carrying
+	feasibility     restoration.Phase
+	optimality, own tangent.Phase // the latter is never a replacement; nil if restoration alone solves the problem
+	criterion       criterion
+	carrying        carrying
 
 	newton   restoration.Newton
 	path     tangent.CentralPath
@@ -31,9 +31,7 @@ type plan struct {
 	stepwise tangent.Stepwise
 	accept   acceptance
 	merit    merit
-
-	theirRestoration replacedRestoration
-	theirTangent     replacedTangent
+	witness  witness
 }
 
 func (l *Loop) choosePlan() {
@@ -42,6 +40,7 @@ func (l *Loop) choosePlan() {
 		l.improving = tangent.Task{From: &l.z, To: &l.trial, Admit: func(x *standard.Point, y []float64) bool { return l.criterion.admitTrial(x, y) }}
 	}
 	config := &l.config
+	l.restoring.Default, l.improving.Default = (*defaults)(l), (*defaults)(l)
 	l.newton.Reset()
 	l.path.Reset()
 	l.stepwise.Reset()
@@ -61,10 +60,10 @@ func (l *Loop) choosePlan() {
 	if config.Merit {
 		l.merit, l.criterion = merit{acceptance: &l.accept, lowest: firstPenalty}, &l.merit
 	}
-	if config.Restoration != nil {
-		l.theirRestoration.loop, l.feasibility = l, &l.theirRestoration
+	if l.own, l.witness.ran = l.optimality, false; config.Tangent != nil && l.own != nil {
+		l.optimality = (*replacements)(l)
 	}
-	if config.Tangent != nil && l.optimality != nil {
-		l.theirTangent.loop, l.theirTangent.own.Phase, l.optimality = l, l.optimality, &l.theirTangent
+	if config.Restoration != nil {
+		l.feasibility = (*replacements)(l)
 	}
 }

@@ -9,11 +9,9 @@ import (
 	"github.com/trilha-nlp/trilha/tangent"
 )
 
-// A replacement gets the solver's phase wrapped, so that the loop knows that phase's point when
-// it comes back. Any other point is checked, and from then on the phases run apart: the
-// replacement may know nothing of carrying.
-
-// witness is the outcome of the solver's own phase within one call of a replacement.
+// witness is the outcome of the solver's own phase within one call of a replacement, by which
+// the loop knows that phase's point when it comes back. Any other point is checked, and from
+// then on the phases run apart: the replacement may know nothing of carrying.
 type witness struct {
 	ran, moved bool
 	point      standard.Point
@@ -33,79 +31,62 @@ func (w *witness) vouches(p *standard.Point, moved bool) bool {
 	return same
 }
 
-type replacedRestoration struct {
-	loop *Loop
-	own  ownRestoration
+// defaults is the loop as a replacement's Task.Default, and replacements the loop as the
+// caller of the user's phases.
+type (
+	defaults     Loop
+	replacements Loop
+)
+
+func (d *defaults) Restore(ctx context.Context, task *restoration.Task) (restoration.Report, error) {
+	defer d.witness.see(task.To, true)
+	return d.newton.Restore(ctx, task)
 }
 
-type ownRestoration struct {
-	restoration.Phase
-	witness
-}
-
-func (o *ownRestoration) Restore(ctx context.Context, task *restoration.Task) (restoration.Report, error) {
-	report, err := o.Phase.Restore(ctx, task)
-	o.see(task.To, true)
+func (d *defaults) Improve(ctx context.Context, task *tangent.Task) (tangent.Report, error) {
+	report, err := d.own.Improve(ctx, task)
+	d.witness.see(task.To, report.Moved)
 	return report, err
 }
 
-func (r *replacedRestoration) Restore(ctx context.Context, task *restoration.Task) (restoration.Report, error) {
-	l := r.loop
-	r.own.Phase, task.Default = &l.newton, &r.own
-	report, err := l.config.Restoration.Restore(ctx, task)
-	if r.own.vouches(task.To, true) {
+func (r *replacements) Restore(ctx context.Context, task *restoration.Task) (restoration.Report, error) {
+	report, err := r.config.Restoration.Restore(ctx, task)
+	if r.witness.vouches(task.To, true) {
 		return report, err
 	}
-	if l.carrying = never; err == nil && l.usable(task.To) && task.Admit(task.To) {
+	if r.carrying = never; err == nil && r.usable(task.To) && task.Admit(task.To) {
 		return report, nil
 	}
 	if task.To.CopyFrom(task.From); err != nil {
 		return report, err
 	}
-	return l.newton.Restore(ctx, task)
+	return r.newton.Restore(ctx, task)
 }
 
-type replacedTangent struct {
-	loop *Loop
-	own  ownTangent
-}
-
-type ownTangent struct {
-	tangent.Phase
-	witness
-}
-
-func (o *ownTangent) Improve(ctx context.Context, task *tangent.Task) (tangent.Report, error) {
-	report, err := o.Phase.Improve(ctx, task)
-	o.see(task.To, report.Moved)
-	return report, err
-}
-
-func (r *replacedTangent) Improve(ctx context.Context, task *tangent.Task) (tangent.Report, error) {
-	l, carried := r.loop, task.Carry
-	task.Default = &r.own
-	report, err := l.config.Tangent.Improve(ctx, task)
-	if r.own.vouches(task.To, report.Moved) {
+func (r *replacements) Improve(ctx context.Context, task *tangent.Task) (tangent.Report, error) {
+	carried := task.Carry
+	report, err := r.config.Tangent.Improve(ctx, task)
+	if r.witness.vouches(task.To, report.Moved) {
 		return report, err
 	}
 	if report.Moved {
-		l.carrying = never
-		if report.Moved = err == nil && !carried && l.usable(task.To) && task.Admit(task.To, task.Multipliers.Y); report.Moved || carried {
+		r.carrying = never
+		if report.Moved = err == nil && !carried && r.usable(task.To) && task.Admit(task.To, task.Multipliers.Y); report.Moved || carried {
 			return report, err
 		}
 	}
-	if err != nil || l.form.Linearize(task.From) != nil {
+	if err != nil || r.form.Linearize(task.From) != nil {
 		return report, err
 	}
-	return r.own.Phase.Improve(ctx, task)
+	return r.own.Improve(ctx, task)
 }
 
 // usable checks a point that a replacement returned, and trusts none of its values.
-func (l *Loop) usable(p *standard.Point) bool {
+func (r *replacements) usable(p *standard.Point) bool {
 	for j, x := range p.X {
-		if !(x > l.form.Lower[j] && x < l.form.Upper[j]) {
+		if !(x > r.form.Lower[j] && x < r.form.Upper[j]) {
 			return false
 		}
 	}
-	return l.form.Evaluate(p) == nil && p.H <= l.accept.ceiling && l.form.Linearize(p) == nil
+	return r.form.Evaluate(p) == nil && p.H <= r.accept.ceiling && r.form.Linearize(p) == nil
 }

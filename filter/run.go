@@ -3,6 +3,7 @@ package filter
 import (
 	"context"
 	"errors"
+	"time"
 
 	"github.com/trilha-nlp/trilha/nlp/standard"
 	"github.com/trilha-nlp/trilha/restoration"
@@ -25,6 +26,7 @@ type Loop struct {
 	watch       watchdog
 	budget      budget
 	record      Iteration
+	began       time.Time
 
 	kktError float64
 	settled  bool // the observer's word on the latest point
@@ -35,7 +37,7 @@ type Loop struct {
 
 // Run iterates from the evaluated and linearised point first.
 func (l *Loop) Run(ctx context.Context, form *standard.Form, first *standard.Point, config Config) (Outcome, error) {
-	l.config, l.form, l.watch, l.escapes = config, form, watchdog{}, 0
+	l.config, l.form, l.watch, l.escapes, l.began = config, form, watchdog{}, 0, time.Now()
 	l.x.CopyFrom(first)
 	l.trial.Fit(form)
 	l.choosePlan()

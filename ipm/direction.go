@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/trilha-nlp/trilha/internal/vec"
+	"gonum.org/v1/gonum/floats"
 )
 
 // direction is a change of the whole primal-dual point.
@@ -19,15 +20,11 @@ func (d *direction) resize(n, m, sides, room int) {
 
 // blend sets d = weight·d + (1 − weight)·other.
 func (d *direction) blend(weight float64, other *direction) {
-	mix := func(dst, src []float64) {
-		for i, value := range src {
-			dst[i] = value + weight*(dst[i]-value)
+	for _, pair := range [...][2][]float64{{d.x, other.x}, {d.y, other.y}, {d.distance, other.distance}, {d.dual, other.dual}} {
+		for i, value := range pair[1] {
+			pair[0][i] = value + weight*(pair[0][i]-value)
 		}
 	}
-	mix(d.x, other.x)
-	mix(d.y, other.y)
-	mix(d.distance, other.distance)
-	mix(d.dual, other.dual)
 }
 
 // solve finds the Newton direction toward the central point of mu, less the
@@ -43,17 +40,11 @@ func (s *Stepper) solve(d *direction, mu, corrector float64) {
 // multiplier; nil means zero.
 func (s *Stepper) solveFor(d *direction, mu float64, products []float64) {
 	b := &s.sides
-	for j, force := range s.force {
-		d.x[j] = -force
-	}
-	if products == nil {
-		clear(d.dual)
-	} else {
-		for i, j := range b.variable {
-			aim := products[i] / b.distance[i]
-			d.dual[i] = aim
-			d.x[j] += b.sign[i] * (aim - mu*b.pull[i])
-		}
+	floats.ScaleTo(d.x, -1, s.force)
+	clear(d.dual)
+	for i, product := range products {
+		d.dual[i] = product / b.distance[i]
+		d.x[b.variable[i]] += b.sign[i] * (d.dual[i] - mu*b.pull[i])
 	}
 	s.system.Solve(d.x, d.y, d.x, s.residual)
 	for i, j := range b.variable {

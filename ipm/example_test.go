@@ -10,7 +10,7 @@ import (
 )
 
 // The point of the simplex nearest to (1, 0.6, −1).
-func ExampleSolve() {
+func Example() {
 	solution, err := ipm.Solve(context.Background(), &ipm.Program{
 		Gradient: []float64{-1, -0.6, 1},
 		Diagonal: []float64{1, 1, 1},

@@ -4,17 +4,11 @@ import (
 	"math"
 
 	"github.com/trilha-nlp/trilha/internal/vec"
-	"gonum.org/v1/gonum/floats"
 )
 
-const (
-	// A jump follows a step shorter than jumpAt, while more than jumpLeft of the residual is
-	// left. It moves inside by jumpShare of the worst overshoot, and at most farthestJump sizes.
-	jumpAt, jumpLeft, jumpShare, farthestJump = 0.1, 0.3, 0.3, 10
-	// A clip follows a step shorter than clipAt, while more than clipLeft of the residual is left.
-	// Each variable keeps clipKeep of its distance, and the residual must end below clipGain of the step's.
-	clipAt, clipLeft, clipKeep, clipGain = 0.9, 0.1, 0.05, 0.3
-)
+// A jump follows a step shorter than jumpAt, while more than jumpLeft of the residual is
+// left. It moves inside by jumpShare of the worst overshoot, and at most farthestJump sizes.
+const jumpAt, jumpLeft, jumpShare, farthestJump = 0.1, 0.3, 0.3, 10
 
 // jump restarts a path whose Newton step the bounds block almost at once. Short steps
 // would crawl along the boundary, so, as in Mehrotra's start, it takes the whole step
@@ -47,38 +41,6 @@ func (s *Stepper) jump() bool {
 	for i, distance := range b.distance {
 		b.dual[i] = mu / distance
 	}
-	return true
-}
-
-// clip takes the Newton step, with each variable stopped short of its bounds, if that
-// leaves much less of the residual than the blocked step would. Where the solution of
-// A x = b lies on bounds, shortening the whole step would only crawl toward it.
-func (s *Stepper) clip() bool {
-	b, a, p := &s.sides, &s.affine, s.program
-	primal := toBoundary(b.distance, a.distance)
-	if s.primalLeft <= clipLeft || primal >= clipAt {
-		return false
-	}
-	x, residual := s.centred.x, s.centred.y
-	floats.AddTo(x, s.X, a.x)
-	for i, j := range b.variable {
-		if a.distance[i] < -(1-clipKeep)*b.distance[i] {
-			x[j] = s.X[j] - b.sign[i]*(1-clipKeep)*b.distance[i]
-		}
-	}
-	p.Jacobian.MulVec(residual, x)
-	floats.Sub(residual, p.Target)
-	if !(vec.Norm(residual) <= clipGain*(1-primal)*vec.Norm(s.residual)) {
-		return false
-	}
-	mu := s.Mu()
-	for i, j := range b.variable {
-		b.distance[i] = max(clipKeep*b.distance[i], b.distance[i]+b.sign[i]*(x[j]-s.X[j]))
-		b.dual[i] = mu / b.distance[i]
-	}
-	copy(s.X, x)
-	floats.Add(s.Y, a.y)
-	s.measure(false)
 	return true
 }
 

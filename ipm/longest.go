@@ -1,8 +1,6 @@
 package ipm
 
-import (
-	"math"
-)
+import "math"
 
 const (
 	// nonconvexSigma slows the fall of μ while the model needs a shift: a fast fall pins

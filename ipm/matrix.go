@@ -25,15 +25,7 @@ func NewMatrix(rows, cols int, entries []Entry, values []float64) (*Matrix, erro
 			return nil, fmt.Errorf("%w: entry %d is (%d, %d), outside a %d×%d matrix", ErrInput, k, e.Row, e.Col, rows, cols)
 		}
 	}
-	return assemble(rows, cols, entries, values), nil
-}
-
-func assemble(rows, cols int, entries []Entry, values []float64) *Matrix {
-	matrix, slots := sparse.Compress(rows, cols, entries)
-	for k, slot := range slots {
-		matrix.Values[slot] += values[k]
-	}
-	return matrix
+	return sparse.Assemble(rows, cols, entries, values), nil
 }
 
 // FromDense returns the nonzeros of a, for a Program's Jacobian.
@@ -55,5 +47,5 @@ func nonzeros(a mat.Matrix, lowerTriangle bool) *Matrix {
 			}
 		}
 	}
-	return assemble(rows, cols, entries, values)
+	return sparse.Assemble(rows, cols, entries, values)
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/trilha-nlp/trilha/internal/vec"
 )
@@ -53,16 +54,11 @@ func (w *Path) Begin(ctx context.Context, stepper *Stepper, p *Program) error {
 	if p.Hessian != nil {
 		w.flat = max(w.flat, flatShare*vec.MaxAbs(p.Hessian.Values))
 	}
-	bounded := false
-	for j := range n {
-		if w.metric[j] = w.flat; vec.Finite(p.Lower[j]) || vec.Finite(p.Upper[j]) {
-			bounded = true
-		}
-	}
+	vec.Fill(w.metric, w.flat)
 	clear(w.start.X)
 	w.start.Mu, w.start.Reach, w.start.Y = 1, pathReach, nil
 	stepper.system.lastShift = shiftFall * w.flat
-	if bounded {
+	if slices.ContainsFunc(p.Lower, vec.Finite) || slices.ContainsFunc(p.Upper, vec.Finite) {
 		if err := w.checkConvexity(ctx, p); err != nil {
 			return err
 		}

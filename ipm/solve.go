@@ -9,6 +9,7 @@ import (
 	"runtime"
 	"slices"
 
+	"github.com/trilha-nlp/trilha/internal/sparse"
 	"github.com/trilha-nlp/trilha/internal/vec"
 )
 
@@ -106,9 +107,9 @@ func (p *Program) withInterior() *Program {
 			q.Lower[j], q.Upper[j] = math.Inf(-1), math.Inf(1)
 		}
 	}
-	q.Jacobian = assemble(len(q.Target), n, entries, values)
+	q.Jacobian = sparse.Assemble(len(q.Target), n, entries, values)
 	if q.Hessian == nil {
-		q.Hessian = assemble(n, n, nil, nil)
+		q.Hessian = sparse.Assemble(n, n, nil, nil)
 	}
 	return &q
 }

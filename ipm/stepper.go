@@ -29,8 +29,7 @@ type Start struct {
 	// Jumps is the number of times that the stepper may leave a blocked point for a
 	// well-centred one, at the price of a new residual.
 	Jumps int
-	// Clip allows a blocked Newton step to be taken whole by all variables but those
-	// that it would take out of bounds, when that removes most of the residual.
+	// Deprecated: Clip has no effect. A blocked step is shortened, or answered by a jump.
 	Clip bool
 }
 
@@ -52,7 +51,6 @@ type Stepper struct {
 	sigma    []float64
 	value    float64
 
-	clips                bool
 	jumps                int
 	firstResidual        float64
 	primalLeft, dualLeft float64
@@ -94,7 +92,7 @@ func (s *Stepper) Begin(p *Program, start *Start) {
 	s.aim = vec.Resize(s.aim, cap(s.sides.dual))[:len(s.sides.dual)]
 	s.primalLeft, s.dualLeft = 1, 1
 	s.measure(start.X == nil)
-	s.clips, s.jumps, s.firstResidual = start.Clip, start.Jumps, vec.Norm(s.residual)
+	s.jumps, s.firstResidual = start.Jumps, vec.Norm(s.residual)
 	if left := s.firstResidual; start.FromZero {
 		if s.firstResidual = vec.Norm(p.Target); s.firstResidual > 0 {
 			s.primalLeft = left / s.firstResidual
@@ -170,11 +168,9 @@ func (s *Stepper) Step(ctx context.Context, floor float64) (Step, error) {
 	}
 	step, chosen := Step{Primal: 1, Dual: 1}, &s.centred
 	if s.Rule != Aimed {
-		s.solveFor(&s.affine, 0, nil)
-		clipped := s.firstResidual > 0 && s.clips && s.clip()
-		if clipped || s.firstResidual > 0 && s.jump() {
+		if s.solveFor(&s.affine, 0, nil); s.firstResidual > 0 && s.jump() {
 			s.primalLeft, s.dualLeft = vec.Norm(s.residual)/s.firstResidual, 1
-			return Step{Primal: 1, Dual: 1, Sigma: 1, Shift: s.system.Shift(), Jumped: !clipped}, nil
+			return Step{Primal: 1, Dual: 1, Sigma: 1, Shift: s.system.Shift(), Jumped: true}, nil
 		}
 	}
 	switch {

@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"github.com/trilha-nlp/trilha/internal/kkt"
+	"github.com/trilha-nlp/trilha/internal/sparse"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -42,7 +43,7 @@ type System struct {
 // may be nil.
 func NewSystem(hessian, jacobian *Matrix) *System {
 	if jacobian == nil {
-		jacobian = assemble(0, hessian.Rows, nil, nil)
+		jacobian = sparse.Assemble(0, hessian.Rows, nil, nil)
 	}
 	return &System{kkt: kkt.New(hessian, jacobian), diagonal: make([]float64, hessian.Rows), streak: -1}
 }

@@ -105,10 +105,7 @@ type multistart struct {
 }
 
 func newMultistart(problem *Problem, given *MultistartSettings) (*multistart, error) {
-	m := &multistart{problem: problem}
-	if given != nil {
-		m.MultistartSettings = *given
-	}
+	m := &multistart{*cmp.Or(given, &MultistartSettings{}), problem}
 	for _, v := range [...]struct {
 		field string
 		value float64

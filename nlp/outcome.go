@@ -7,10 +7,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/trilha-nlp/trilha/nlp/internal/attempt"
-
 	"github.com/trilha-nlp/trilha/internal/original"
 	"github.com/trilha-nlp/trilha/internal/verdict"
+	"github.com/trilha-nlp/trilha/nlp/internal/attempt"
 )
 
 func statusOf(j *verdict.Judge) Status {

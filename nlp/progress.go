@@ -5,11 +5,10 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/trilha-nlp/trilha/nlp/standard"
-
 	"github.com/trilha-nlp/trilha/filter"
 	"github.com/trilha-nlp/trilha/internal/vec"
 	"github.com/trilha-nlp/trilha/nlp/internal/attempt"
+	"github.com/trilha-nlp/trilha/nlp/standard"
 )
 
 var errCallback = errors.New("callback")

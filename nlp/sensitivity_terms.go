@@ -26,19 +26,14 @@ func (s *Solver) hessianAt(ctx context.Context, x, y []float64) (*sparse.Matrix,
 	for k, e := range pattern {
 		entries[k] = Entry{Row: max(e.Row, e.Col), Col: min(e.Row, e.Col)}
 	}
-	hessian, slots := sparse.Compress(n, n, entries)
-	if len(entries) == 0 {
+	values := make([]float64, len(entries))
+	if hessian := sparse.Assemble(n, n, entries, values); len(entries) == 0 {
 		return hessian, nil
-	}
-	if o.Hessian == nil {
+	} else if o.Hessian == nil {
 		return hessian, s.differenceHessian(ctx, hessian, x, y)
 	}
-	values := make([]float64, len(entries))
 	err := o.SecondDerivatives(values, x, o.Sense, y)
-	for k, slot := range slots {
-		hessian.Values[slot] += values[k]
-	}
-	return hessian, err
+	return sparse.Assemble(n, n, entries, values), err
 }
 
 // differenceHessian fills a lower triangle from differences of the gradient.

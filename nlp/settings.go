@@ -3,9 +3,8 @@ package nlp
 import (
 	"time"
 
-	"github.com/trilha-nlp/trilha/nlp/internal/attempt"
-
 	"github.com/rs/zerolog"
+	"github.com/trilha-nlp/trilha/nlp/internal/attempt"
 	"github.com/trilha-nlp/trilha/restoration"
 	"github.com/trilha-nlp/trilha/tangent"
 )

@@ -6,12 +6,11 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/trilha-nlp/trilha/internal/sparse"
-	"github.com/trilha-nlp/trilha/nlp/internal/attempt"
-
 	"github.com/trilha-nlp/trilha/internal/original"
 	"github.com/trilha-nlp/trilha/internal/sensitivity"
+	"github.com/trilha-nlp/trilha/internal/sparse"
 	"github.com/trilha-nlp/trilha/internal/vec"
+	"github.com/trilha-nlp/trilha/nlp/internal/attempt"
 )
 
 // Solve solves a problem once; see [Solver.Solve].

@@ -79,7 +79,5 @@ func (r *Newton) build(task *Task) ipm.Start {
 		_, values := form.Jacobian.Row(i)
 		expected += c * c / max(floats.Dot(values, values), c*c, math.SmallestNonzeroFloat64)
 	}
-	// Clipping pins variables to bounds, which does no harm where nothing is left to choose.
-	clip := r.damping == 0 && (!form.HasObjective() || m >= n)
-	return ipm.Start{Mu: max(muShare*expected/float64(m), leastMu), Reach: 1, Jumps: 1, Weights: p.Diagonal, Clip: clip}
+	return ipm.Start{Mu: max(muShare*expected/float64(m), leastMu), Reach: 1, Jumps: 1, Weights: p.Diagonal}
 }

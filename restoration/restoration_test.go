@@ -38,17 +38,17 @@ func ExampleFunc() {
 }
 
 // watched runs the solver's own phase, and shows each outcome to a test.
-type watched func(*restoration.Task)
+type watched func(restoration.Report, *restoration.Task)
 
 func (see watched) Restore(ctx context.Context, task *restoration.Task) (restoration.Report, error) {
 	report, err := task.Default.Restore(ctx, task)
-	see(task)
+	see(report, task)
 	return report, err
 }
 
 func TestOwnPhaseGivesAdmittedInteriorPoints(t *testing.T) {
 	calls := 0
-	phase := watched(func(task *restoration.Task) {
+	phase := watched(func(_ restoration.Report, task *restoration.Task) {
 		calls++
 		if z := task.To; !(z.H < task.From.H) || !task.Admit(z) || math.Abs(z.X[0]) >= 9 || math.Abs(z.X[1]) >= 9 {
 			t.Errorf("from h = %v to %v at %v", task.From.H, z.H, z.X)
@@ -93,5 +93,38 @@ func TestFullStepsOnASquareSystem(t *testing.T) {
 	result, err := nlp.Solve(context.Background(), p, &nlp.Settings{NoScaling: true})
 	if err != nil || math.Abs(result.X[1]-math.Cosh(6)) > 1e-6 || result.Counts.Evaluations > 6 {
 		t.Errorf("%v after %d evaluations, error %v", result.X, result.Counts.Evaluations, err)
+	}
+}
+
+// At the start no constraint has a slope, so Newton's method has no step. BETRA follows the
+// negative curvature of the infeasibility, within the first attempt.
+func TestBETRALeavesASaddleOfTheInfeasibility(t *testing.T) {
+	m := model.New()
+	x := m.Vars("x", 2)
+	m.Minimize(model.SumSquares(x...))
+	m.Equal("area", model.Product(x...), 3)
+	var first *restoration.Report
+	phase := watched(func(report restoration.Report, task *restoration.Task) {
+		if first == nil {
+			if first = &report; report.Action != "betra" || report.Stationary || !task.Admit(task.To) {
+				t.Errorf("%+v at h = %v", report, task.To.H)
+			}
+		}
+	})
+	if result, err := nlp.Solve(t.Context(), m.Problem(), &nlp.Settings{Restoration: phase}); err != nil || first == nil || math.Abs(result.Objective-6) > 1e-6 {
+		t.Errorf("f = %v, error %v", result.Objective, err)
+	}
+}
+
+// The least violation of x² + 1 = 0 on [2, 5] is at the bound, and only BETRA can show that.
+func TestBETRAShowsALocalMinimiserOfTheInfeasibility(t *testing.T) {
+	m := model.New()
+	m.Equal("none", m.Var("x", model.Bounds(2, 5), model.Start(4)).Square(), -1)
+	shown := false
+	phase := watched(func(report restoration.Report, task *restoration.Task) {
+		shown = shown || report.Stationary && report.Action == "betra" && math.Abs(task.To.X[0]-2) < 1e-3
+	})
+	if result, _ := nlp.Solve(t.Context(), m.Problem(), &nlp.Settings{Restoration: phase}); !shown || result.Status != nlp.LocallyInfeasible {
+		t.Errorf("the status is %s at %v", result.Status, result.X)
 	}
 }

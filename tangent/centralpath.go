@@ -1,8 +1,8 @@
 package tangent
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"math"
 
 	"github.com/trilha-nlp/trilha/centralpath"
@@ -47,7 +47,7 @@ func (c *CentralPath) Improve(ctx context.Context, task *Task) (Report, error) {
 	task.Radius = max(task.Radius, leastRadius)
 	for round := 0; round < maxRounds && task.Radius > smallestRadius; round++ {
 		arrival, err := c.walk(ctx, task, continues && round == 0, &report)
-		if err != nil && !errors.Is(err, ipm.ErrBreakdown) {
+		if unlessBreakdown(err) != nil {
 			return report, err
 		}
 		if left, _ := stepper.Left(); task.Carry && (err != nil || arrival.Blocked && left > usefulLeft) {
@@ -94,7 +94,7 @@ func (c *CentralPath) walk(ctx context.Context, task *Task, continues bool, repo
 	floor, guess := c.weighForces(task, c.way(task))
 	if start.Mu = floor; continues && !c.unbounded {
 		stepper.Begin(&c.program, &start)
-		follow("continued", c.steps())
+		follow("continued", cmp.Or(c.span, maxSteps))
 		return arrival, err
 	}
 	start.Mu, report.Start = guess, "behling"

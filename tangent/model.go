@@ -7,6 +7,7 @@ import (
 
 	"github.com/trilha-nlp/trilha/internal/vec"
 	"github.com/trilha-nlp/trilha/ipm"
+	"github.com/trilha-nlp/trilha/nlp/standard"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -31,17 +32,12 @@ type model struct {
 	unbounded              bool // no variable has a bound
 }
 
-func (m *model) resize(n, rows int) {
-	for _, v := range [...]*[]float64{&m.size, &m.weights, &m.reduced, &m.lowerDuals, &m.upperDuals, &m.program.Lower, &m.program.Upper} {
-		*v = vec.Resize(*v, n)
-	}
-	m.target = vec.Resize(m.target, rows)
-}
-
 func (m *model) build(ctx context.Context, task *Task) error {
 	form, z := task.Form, task.From
-	m.resize(len(z.X), len(z.C))
-	m.unbounded = true
+	for _, v := range [...]*[]float64{&m.size, &m.weights, &m.reduced, &m.lowerDuals, &m.upperDuals, &m.program.Lower, &m.program.Upper} {
+		*v = vec.Resize(*v, len(z.X))
+	}
+	m.target, m.unbounded = vec.Resize(m.target, len(z.C)), true
 	for j, x := range z.X {
 		m.size[j] = max(1, math.Abs(x))
 		m.weights[j] = 1 / (m.size[j] * m.size[j])
@@ -76,20 +72,32 @@ func (m *model) estimateMultipliers(ctx context.Context, task *Task) error {
 		room := min(m.size[j], x-form.Lower[j], form.Upper[j]-x)
 		metric[j] = 1 / max(room*room, nearestBound*nearestBound)
 	}
-	system := form.Stepper().System()
-	convex, err := system.Try(ctx, &ipm.Program{Gradient: form.Gradient, Jacobian: form.Jacobian}, metric, nil, 0)
-	if !convex {
-		if errors.Is(err, ipm.ErrBreakdown) {
-			return nil
-		}
-		return err
-	}
 	floats.ScaleTo(m.reduced, -1, form.Gradient)
-	system.Solve(m.reduced, multipliers.Y, m.reduced, multipliers.Y)
+	err := project(ctx, form, metric, m.reduced, multipliers.Y)
 	if vec.FirstNotFinite(multipliers.Y) >= 0 || vec.MaxAbs(multipliers.Y) > hugeMultiplier*max(1, vec.MaxAbs(form.Gradient)) {
 		clear(multipliers.Y)
 	}
-	return nil
+	return err
+}
+
+// project replaces v by the d with metric∘d + Jᵀy = v and J d = 0. After a breakdown both are zero.
+func project(ctx context.Context, form *standard.Form, metric, v, y []float64) error {
+	system := form.Stepper().System()
+	convex, err := system.Try(ctx, &ipm.Program{Gradient: v, Jacobian: form.Jacobian}, metric, nil, 0)
+	if clear(y); convex {
+		system.Solve(v, y, v, y)
+	} else {
+		clear(v)
+	}
+	return unlessBreakdown(err)
+}
+
+// unlessBreakdown drops the error that only means "no step".
+func unlessBreakdown(err error) error {
+	if errors.Is(err, ipm.ErrBreakdown) {
+		return nil
+	}
+	return err
 }
 
 // cut sets the box of the step: the true bounds, cut by the radius. The model is

@@ -7,6 +7,7 @@ import (
 	"context"
 
 	"github.com/rs/zerolog"
+	"github.com/trilha-nlp/trilha/ipm"
 	"github.com/trilha-nlp/trilha/nlp/standard"
 )
 
@@ -65,4 +66,13 @@ type Report struct {
 	Predicted, Ratio float64
 	// Length is the largest |dⱼ|/max(1, |zⱼ|), and Shift the last inertia correction.
 	Length, Shift float64
+}
+
+// logPoint records a point of the path that no centralpath.Walk has recorded.
+func logPoint(task *Task, number int, mu float64, step ipm.Step, predicted float64) {
+	if task.Logger != nil {
+		task.Logger.Debug().Str("event", "path_point").Int("step", number).Float64("mu", mu).
+			Float64("predicted", predicted).Float64("primal_step", step.Primal).Float64("dual_step", step.Dual).
+			Float64("sigma", step.Sigma).Float64("shift", step.Shift).Send()
+	}
 }

@@ -2,12 +2,11 @@ package tangent
 
 import (
 	"context"
-	"errors"
 	"math"
 	"math/rand/v2"
 
+	"github.com/trilha-nlp/trilha/internal/original"
 	"github.com/trilha-nlp/trilha/internal/vec"
-	"github.com/trilha-nlp/trilha/ipm"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -41,39 +40,24 @@ func (c *CentralPath) Examine(ctx context.Context, task *Task) (minimum bool, re
 	if err := c.build(ctx, task); err != nil || form.HessianFailed() {
 		return false, report, err
 	}
-	sigma, system := c.activeWeights(task), form.Stepper().System()
+	sigma, system := c.lowerDuals, form.Stepper().System()
+	for j, force := range c.reduced { // a variable that presses on a bound weighs force/distance
+		distance, _ := original.Pressed(task.From.X[j], force, form.Lower[j], form.Upper[j])
+		sigma[j] = min(heaviestBound, math.Abs(force)/distance)
+	}
 	shift := curvatureTolerance * max(vec.MaxAbs(form.Gradient), vec.MaxAbs(form.Hessian.Values), leastModel)
-	for tries := 0; ; tries++ {
+	for tries := 0; ; tries, shift = tries+1, shift*shiftRise {
 		convex, err := system.Try(ctx, &c.program, sigma, c.weights, shift)
-		if errors.Is(err, ipm.ErrBreakdown) || tries > maxShifts {
-			return false, report, nil
-		}
-		if err != nil || convex && tries == 0 {
-			return convex, report, err
-		}
-		if convex {
+		if err != nil || convex && tries == 0 || tries > maxShifts {
+			return convex && tries == 0, report, unlessBreakdown(err)
+		} else if convex {
 			break
 		}
-		shift *= shiftRise
 	}
-	report.Shift = shift
-	if c.findNegativeCurvature(task, sigma) {
+	if report.Shift = shift; c.findNegativeCurvature(task, sigma) {
 		c.escape(task, &report)
 	}
 	return false, report, nil
-}
-
-// activeWeights returns force/distance for each variable that presses on a bound.
-func (c *CentralPath) activeWeights(task *Task) []float64 {
-	form, sigma := task.Form, c.lowerDuals
-	for j, force := range c.reduced {
-		distance := task.From.X[j] - form.Lower[j]
-		if force < 0 {
-			distance = form.Upper[j] - task.From.X[j]
-		}
-		sigma[j] = min(heaviestBound, math.Abs(force)/distance)
-	}
-	return sigma
 }
 
 // findNegativeCurvature runs inverse iteration with the shifted factorisation,

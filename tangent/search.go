@@ -90,6 +90,14 @@ func (s *searcher) judge(task *Task, rule descent, t float64, report *Report) ve
 	return outcome
 }
 
+// logRejection records the trial point task.To, which lay at the fraction t of its step.
+func logRejection(task *Task, reason verdict, t, ratio float64) {
+	if task.Logger != nil {
+		task.Logger.Debug().Str("event", "rejected").Str("reason", string(reason)).Float64("fraction", t).
+			Float64("f", task.Form.UserObjective(task.To.F)).Float64("h", task.To.H).Float64("ratio", ratio).Send()
+	}
+}
+
 // correct is the second-order correction. With the factorisation at hand, it bends task.To
 // toward the share left of the residual at z, unless that is farther than limit.
 func (s *searcher) correct(task *Task, left, limit float64) bool {

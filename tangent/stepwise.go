@@ -2,7 +2,6 @@ package tangent
 
 import (
 	"context"
-	"errors"
 	"math"
 
 	"github.com/trilha-nlp/trilha/internal/vec"
@@ -58,10 +57,8 @@ func (s *Stepwise) Reset() { s.mu, s.proximal, s.blocked, s.raises, s.shortened 
 func (s *Stepwise) Improve(ctx context.Context, task *Task) (Report, error) {
 	report := Report{Action: "stuck", Steps: 1}
 	step, err := s.step(ctx, task)
-	if report.Shift = step.Shift; errors.Is(err, ipm.ErrBreakdown) {
-		return report, nil
-	} else if err != nil {
-		return report, err
+	if report.Shift = step.Shift; err != nil {
+		return report, unlessBreakdown(err)
 	}
 	if s.blocked++; step.Primal > blockedStep {
 		s.blocked = 0

@@ -2,7 +2,6 @@ package tangent
 
 import (
 	"context"
-	"errors"
 	"math"
 
 	"github.com/trilha-nlp/trilha/centralpath"
@@ -31,8 +30,9 @@ func (t *Textbook) Improve(ctx context.Context, task *Task) (Report, error) {
 	if err := t.build(ctx, task); err != nil || len(z) == 0 {
 		return report, err
 	}
-	projected, err := t.project(ctx, task)
-	if err != nil {
+	projected := append(t.upperDuals[:0], form.Gradient...)
+	vec.Fill(t.lowerDuals, 1)
+	if err := project(ctx, form, t.lowerDuals, projected, t.target); err != nil {
 		return report, err
 	}
 	box, err := centralpath.LargerBox(z, form.Lower, form.Upper, task.Radius, projected)
@@ -54,22 +54,6 @@ func (t *Textbook) Improve(ctx context.Context, task *Task) (Report, error) {
 		task.To.CopyFrom(&t.best)
 	}
 	return report, err
-}
-
-// project returns the gradient's projection on the null space of the Jacobian.
-func (t *Textbook) project(ctx context.Context, task *Task) ([]float64, error) {
-	form, projected := task.Form, t.upperDuals
-	system := form.Stepper().System()
-	vec.Fill(projected, 1)
-	convex, err := system.Try(ctx, &ipm.Program{Gradient: form.Gradient, Jacobian: form.Jacobian}, projected, nil, 0)
-	if clear(projected); convex {
-		clear(t.target)
-		system.Solve(projected, t.target, form.Gradient, t.target)
-	}
-	if errors.Is(err, ipm.ErrBreakdown) {
-		err = nil
-	}
-	return projected, err
 }
 
 // search walks the hybrid path in the box. It reports left if the first point lies

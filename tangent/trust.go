@@ -1,8 +1,6 @@
 package tangent
 
-import (
-	"cmp"
-)
+import "cmp"
 
 const (
 	// Each call starts with at least leastRadius, so that one bad model is forgotten.
@@ -39,8 +37,6 @@ func (r *trust) continues(task *Task) bool {
 	r.givenUp = true
 	return continues
 }
-
-func (r *trust) steps() int { return cmp.Or(r.span, maxSteps) }
 
 // way returns how far a variable can be expected to go, relative to its size.
 func (r *trust) way(task *Task) float64 { return min(task.Radius, cmp.Or(r.lastLength, task.Radius)) }

@@ -128,3 +128,12 @@ func Dense(rows, cols int, lowerTriangle bool) []Entry {
 	}
 	return pattern
 }
+
+// Assemble returns the matrix with values[k] at entries[k]. Repeated entries add up.
+func Assemble(rows, cols int, entries []Entry, values []float64) *Matrix {
+	matrix, slots := Compress(rows, cols, entries)
+	for k, slot := range slots {
+		matrix.Values[slot] += values[k]
+	}
+	return matrix
+}

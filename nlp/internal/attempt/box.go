@@ -6,11 +6,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/trilha-nlp/trilha/nlp/standard"
-
 	"github.com/trilha-nlp/trilha/box"
 	"github.com/trilha-nlp/trilha/internal/original"
 	"github.com/trilha-nlp/trilha/ipm"
+	"github.com/trilha-nlp/trilha/nlp/standard"
 )
 
 const (

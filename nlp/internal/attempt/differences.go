@@ -4,10 +4,9 @@ import (
 	"context"
 	"math"
 
-	"github.com/trilha-nlp/trilha/internal/sparse"
-
 	"github.com/trilha-nlp/trilha/internal/findiff"
 	"github.com/trilha-nlp/trilha/internal/original"
+	"github.com/trilha-nlp/trilha/internal/sparse"
 	"github.com/trilha-nlp/trilha/internal/vec"
 	"github.com/trilha-nlp/trilha/internal/verdict"
 	"github.com/trilha-nlp/trilha/nlp/standard"

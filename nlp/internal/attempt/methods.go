@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/trilha-nlp/trilha/internal/vec"
 	"github.com/trilha-nlp/trilha/unconstrained"
 )
 
@@ -49,7 +50,7 @@ func (r *Runner) unsuitable(why string) error {
 	switch {
 	case why == "":
 		return nil
-	case r.firstConstraint() < 0:
+	case hasConstraints(r) == "":
 		return r.host.Unsuitable(why, betra)
 	}
 	return r.host.Unsuitable(why, filterName)
@@ -57,19 +58,11 @@ func (r *Runner) unsuitable(why string) error {
 
 func suitsAll(*Runner) string { return "" }
 
-// firstConstraint returns the first row that has a bound, or -1.
-func (r *Runner) firstConstraint() int {
+func hasConstraints(r *Runner) string {
 	for i := range r.problem.RowLower {
 		if !r.problem.Unbounded(i) {
-			return i
+			return "takes no constraints, and " + r.host.ConstraintName(i) + " is one"
 		}
-	}
-	return -1
-}
-
-func hasConstraints(r *Runner) string {
-	if i := r.firstConstraint(); i >= 0 {
-		return "takes no constraints, and " + r.host.ConstraintName(i) + " is one"
 	}
 	return ""
 }
@@ -90,7 +83,7 @@ func notQuadratic(r *Runner) string {
 func solveAuto(ctx context.Context, r *Runner) (err error) {
 	decided := false
 	switch {
-	case r.firstConstraint() < 0 && !r.Options.QuasiNewton:
+	case !slices.ContainsFunc(r.problem.RowLower, vec.Finite) && !slices.ContainsFunc(r.problem.RowUpper, vec.Finite) && !r.Options.QuasiNewton:
 		err = solveBETRA(ctx, r)
 		if decided = r.Judge.Decided(); err == nil && !r.Warm && r.Judge.OnPlateau() {
 			decided, r.reason = false, "the minimum is degenerate, so another method gives a second opinion"

@@ -39,8 +39,7 @@ func (p *probe) begin(r *Runner, method, reason string, start []float64, options
 // unscaled returns the options for a method that has no rows to weigh f against.
 func (r *Runner) unscaled() standard.Options {
 	options := r.Options
-	options.Scale = false
-	if r.problem.QuadraticObjective {
+	if options.Scale = false; r.problem.QuadraticObjective {
 		options.Push = 0 // a quadratic is defined on its bounds
 	}
 	return options

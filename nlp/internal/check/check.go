@@ -107,11 +107,7 @@ func byColumns(n, rows int, pattern []sparse.Entry, values []float64, symmetric 
 			entries, values = append(entries, e), append(values, values[k])
 		}
 	}
-	matrix, slots := sparse.Compress(n, rows, entries)
-	for k, slot := range slots {
-		matrix.Values[slot] += values[k]
-	}
-	return matrix
+	return sparse.Assemble(n, rows, entries, values)
 }
 
 func lookUp(matrix *sparse.Matrix, row, col int) (value float64, listed bool) {

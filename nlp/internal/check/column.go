@@ -4,9 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/trilha-nlp/trilha/internal/sparse"
-
 	"github.com/trilha-nlp/trilha/internal/findiff"
+	"github.com/trilha-nlp/trilha/internal/sparse"
 )
 
 // column differentiates a function of all variables by one of them at a time.

@@ -1,8 +1,6 @@
 package check
 
-import (
-	"github.com/trilha-nlp/trilha/internal/sparse"
-)
+import "github.com/trilha-nlp/trilha/internal/sparse"
 
 // hessianCheck compares the Hessian of one weighted sum of the functions.
 type hessianCheck struct {
