@@ -59,7 +59,7 @@ func (l *Loop) runOptimality(ctx context.Context) (moved bool, err error) {
 		return false, nil //nolint:nilerr // Without derivatives there is no step.
 	}
 	task, feasible := &l.improving, l.isFeasible(&l.z)
-	carried := l.carry && !feasible
+	carried := l.carry && (!feasible || l.form.Violated(&l.z)) // round-off in some rows can hide the others from H
 	if task.Carry, task.Error = carried, l.kktError; carried && !l.restored {
 		l.record.Restoration.Action = "carried"
 	}

@@ -47,7 +47,7 @@ func TestEachStepEndsOnTheEdgeOfItsNeighbourhood(t *testing.T) {
 				products, filled := productsOf(s), 0.0
 				lowest, highest := floats.Min(products)/(step.Sigma*mu), floats.Max(products)/(step.Sigma*mu)
 				switch isShort := min(step.Primal, step.Dual) < 1; {
-				case isShort && rule != Corrected || min(step.Primal, step.Dual) == 1-interior:
+				case rule != Corrected && step.Sigma == 0.5 || min(step.Primal, step.Dual) == 1-interior:
 					continue
 				case isShort && s.Mu() < 1e-3*mu:
 					continue // the share that a step leaves of the way to a bound can come first

@@ -286,7 +286,7 @@ func (j *Judge) Decided() bool { return j.Rank >= Acceptable }
 // begin again. The backward errors allow that in a flat valley, but another run may do better.
 func (j *Judge) Reopen() bool {
 	j.polish = newPolish(polishPatience)
-	return j.Rank == Acceptable && j.Best.Stationarity > j.tolerances.Acceptable
+	return j.Rank == Acceptable && max(j.Best.Stationarity, j.Best.Complementarity) > j.tolerances.Acceptable
 }
 
 // MarkStationary takes the latest point as a local minimiser of the infeasibility.
