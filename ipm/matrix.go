@@ -8,7 +8,8 @@ import (
 )
 
 // Matrix is a sparse matrix stored by rows. A symmetric one holds its lower
-// triangle. Its Values may change between solves; its pattern may not.
+// triangle. Its Values may change between solves; its pattern may not. Row(i) returns the
+// columns and values of a row, Entries() all positions, and MulVec(dst, x) sets dst = A x.
 type Matrix = sparse.Matrix
 
 // Entry is the position of a nonzero: a struct with the int fields Row and Col,

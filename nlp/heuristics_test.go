@@ -83,3 +83,27 @@ func TestEachHeuristicOfSingleStepsPays(t *testing.T) {
 		t.Run(name, func(t *testing.T) { w.check(t, &nlp.Settings{Tangent: new(tangent.Stepwise)}) })
 	}
 }
+
+func TestAQuadraticOnABoxStartsWhereItIsGiven(t *testing.T) {
+	m := model.New()
+	x := m.Vars("x", 2, model.Lower(0))
+	m.Minimize(model.SumSquares(x[0].Shift(-1), x[1].Shift(1)))
+	result := solutionOf(t, m.Problem(), nil)
+	if wantClose(t, "x", result.X, []float64{1, 0}, 1e-12); result.Counts.Evaluations > 2 {
+		t.Errorf("%d evaluations", result.Counts.Evaluations)
+	}
+}
+
+func TestCostlyFactorisationsCarryTheFirstStep(t *testing.T) {
+	for steps, carried := range map[int]bool{10: false, 10_000: true} {
+		if _, records := firstAttempt(t, cubicTrack(steps)); (records[0].Restoration.Action == "carried") != carried {
+			t.Errorf("with %d steps the first restoration is %s", steps, records[0].Restoration.Action)
+		}
+	}
+}
+
+func TestANonconvexQuadraticNeedsOneAttempt(t *testing.T) {
+	if _, records := firstAttempt(t, quadratics(-1).problem(6, 0)); len(records) == 0 {
+		t.Error("the check of convexity is logged as an attempt")
+	}
+}

@@ -42,7 +42,7 @@ type Options struct {
 	Threads int
 }
 
-// New returns the form of a checked problem, to be prepared before use.
+// New is how package nlp makes a form. Programs cannot call it: they get theirs in a phase's task.
 func New(problem *original.Problem) *Form {
 	n, m := len(problem.Lower), len(problem.RowLower)
 	return &Form{problem: problem, reduction: &problem.Reduction, x: make([]float64, n), y: make([]float64, m), c: make([]float64, m)}

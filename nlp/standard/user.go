@@ -51,8 +51,8 @@ func (f *Form) ReducedGradient(dst, y []float64) {
 	f.Jacobian.AddMulTrans(dst, 1, y)
 }
 
-// Measure fills s with the point in the user's units and its KKT residuals there.
-// They are infinite where the derivatives are undefined.
+// Measure serves package nlp alone. It fills s with the point in the user's units and its
+// KKT residuals there, which are infinite where the derivatives are undefined.
 func (f *Form) Measure(s *original.Solution, p *Point, y []float64) {
 	s.Resize(len(f.x), len(f.c))
 	f.UserVariables(s.X, p.X)
