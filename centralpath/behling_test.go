@@ -104,3 +104,27 @@ func TestAWalkToATargetOutsideTheBoxIsBlocked(t *testing.T) {
 		t.Errorf("%+v, %v", at, err)
 	}
 }
+
+func TestFindFillsHalfItsBallUnlessThePathEnds(t *testing.T) {
+	rng := rand.New(rand.NewPCG(9, 9))
+	for trial := range 200 {
+		p, stepper := randomProgram(rng, trial%2 == 0)
+		var b Behling
+		radius := 0.5 * rng.Float64()
+		if err := b.Find(t.Context(), stepper.System(), p, radius); err != nil {
+			t.Fatal(err)
+		}
+		// On a nonconvex model the path ends where a smaller μ would no longer make it convex.
+		ended := trial%2 == 1 || b.Mu < 1e-10
+		if made := stepper.System().Factorizations(); b.Norm > radius || b.Norm < radius/2 && !ended || made > 25 {
+			t.Fatalf("trial %d: the norm is %g of %g, at μ = %g, after %d factorisations", trial, b.Norm, radius, b.Mu, made)
+		}
+	}
+}
+
+func TestLargerBoxOpensOnlyTheSideThatTheGradientLeaves(t *testing.T) {
+	box, err := LargerBox([]float64{0.9, 0.9, 0.1}, []float64{0, 0, 0}, []float64{1, 1, 1}, 5, []float64{3, -3, 0.1})
+	if err != nil || !floats.EqualApprox(box.HalfWidth, []float64{0.9, 0.1, 0.1}, 1e-15) {
+		t.Errorf("%v, %v", box.HalfWidth, err)
+	}
+}

@@ -128,3 +128,23 @@ func TestBETRAShowsALocalMinimiserOfTheInfeasibility(t *testing.T) {
 		t.Errorf("the status is %s at %v", result.Status, result.X)
 	}
 }
+
+func TestAUsersPointIsTakenAtEveryInfeasibleIterate(t *testing.T) {
+	normalise := restoration.Func(func(x []float64) error {
+		floats.Scale(1/floats.Norm(x, 2), x)
+		return nil
+	})
+	var last []float64
+	_, err := nlp.Solve(t.Context(), onCircle(), &nlp.Settings{Restoration: normalise, Callback: func(it *nlp.Iteration) error {
+		if size := floats.Norm(last, 2); it.K > 0 && size > 1+1e-6 {
+			if floats.Scale(1/size, last); !floats.EqualApprox(it.Restored, last, 1e-12) {
+				t.Errorf("iteration %d restores to %v, want %v", it.K, it.Restored, last)
+			}
+		}
+		last = append(last[:0], it.X...)
+		return nil
+	}})
+	if err != nil {
+		t.Fatal(err)
+	}
+}

@@ -72,3 +72,32 @@ func TestABadReplacementDoesNoHarm(t *testing.T) {
 		})
 	}
 }
+
+func TestAPhaseThatDeclinesLeavesTheStepToTheSolver(t *testing.T) {
+	declines := phase(func(context.Context, *tangent.Task) (tangent.Report, error) { return tangent.Report{}, nil })
+	want, _ := nlp.Solve(t.Context(), onSimplex(rand.New(rand.NewPCG(5, 2)), 6), nil)
+	got, err := nlp.Solve(t.Context(), onSimplex(rand.New(rand.NewPCG(5, 2)), 6), &nlp.Settings{Tangent: declines})
+	if err != nil || got.Counts != want.Counts || !got.SecondOrder {
+		t.Errorf("%+v, want %+v; error %v", got.Counts, want.Counts, err)
+	}
+}
+
+// Such a phase would lower f for ever and never restore, if the loop left that to it.
+func TestAPhaseWithPointsOfItsOwnNeedNotCarry(t *testing.T) {
+	m := model.New()
+	x := m.Vars("x", 2, model.Start(4, -1))
+	m.Minimize(model.Dot([]float64{3, 4}, x))
+	m.Equal("circle", model.SumSquares(x...), 1)
+	var own tangent.CentralPath
+	asked := 0
+	tangentOnly := phase(func(ctx context.Context, task *tangent.Task) (tangent.Report, error) {
+		if task.Carry {
+			task.Carry, asked = false, asked+1
+		}
+		return own.Improve(ctx, task)
+	})
+	result, err := nlp.Solve(t.Context(), m.Problem(), &nlp.Settings{Tangent: tangentOnly})
+	if err != nil || math.Abs(result.Objective+5) > 1e-7 || asked > 1 {
+		t.Errorf("f = %v after %d calls to carry, error %v", result.Objective, asked, err)
+	}
+}
