@@ -9,15 +9,16 @@ import (
 
 func at(f, h float64) *standard.Point { return &standard.Point{F: f, H: h} }
 
-func opened(f, h float64) *acceptance {
+// opened has begun an iteration at f = 10.
+func opened(h float64) *acceptance {
 	var a acceptance
 	a.reset(&tangent.Task{Negligible: 1e-12}, h)
-	a.begin(at(f, h))
+	a.begin(at(10, h))
 	return &a
 }
 
 func TestAPointMustBeatTheIterateByTheMargin(t *testing.T) {
-	a := opened(10, 2)
+	a := opened(2)
 	for _, c := range []struct {
 		point           *standard.Point
 		trial, restored bool
@@ -38,7 +39,7 @@ func TestAPointMustBeatTheIterateByTheMargin(t *testing.T) {
 
 func TestOnlyAnHIterationLeavesItsPairInTheFilter(t *testing.T) {
 	for kind, next := range map[string]*standard.Point{"f": at(9, 5), "h": at(20, 5)} {
-		a := opened(10, 2)
+		a := opened(2)
 		if got := a.end(next); got != kind {
 			t.Errorf("an %s-iteration is called %s", kind, got)
 		}
@@ -48,14 +49,14 @@ func TestOnlyAnHIterationLeavesItsPairInTheFilter(t *testing.T) {
 			t.Errorf("after an %s-iteration the filter has %d entries", kind, a.filter.Len())
 		}
 	}
-	feasible := opened(10, 0)
+	feasible := opened(0)
 	if feasible.end(at(10, 0)) != "h" || feasible.filter.Len() > 0 {
 		t.Error("a feasible iterate has entered the filter")
 	}
 }
 
 func TestTheMeritFunctionWeighsBothMeasures(t *testing.T) {
-	m := merit{acceptance: opened(10, 2), lowest: firstPenalty}
+	m := merit{acceptance: opened(2), lowest: firstPenalty}
 	m.task.From = at(10, 1)
 	m.begin(at(10, 2))
 	if !m.admitRestored(at(99, 1)) || m.admitRestored(at(0, 2)) {

@@ -44,7 +44,8 @@ func TestEachStepEndsOnTheEdgeOfItsNeighbourhood(t *testing.T) {
 					t.Fatal(err)
 				}
 				// filled is the share of the neighbourhood's width that the point takes up.
-				products, filled := productsOf(s), 0.0
+				var filled float64
+				products := productsOf(s)
 				lowest, highest := floats.Min(products)/(step.Sigma*mu), floats.Max(products)/(step.Sigma*mu)
 				switch isShort := min(step.Primal, step.Dual) < 1; {
 				case rule != Corrected && step.Sigma == 0.5 || min(step.Primal, step.Dual) == 1-interior:

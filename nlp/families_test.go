@@ -96,7 +96,7 @@ func farRoot(m *model.Model, random *rand.Rand, n int) {
 	x, root := m.Vars("x", n, model.Start(normals(random, n, 3)...)), normals(random, n, 1)
 	for k := range n {
 		next := (k + 1) % n
-		m.Equal(label("row", k), x[k].Pow(3).Plus(x[k].Times(x[next]).Scale(3)).Plus(x[next]), math.Pow(root[k], 3)+3*root[k]*root[next]+root[next])
+		m.Equal(label("row", k), x[k].Pow(3).Plus(x[k].Times(x[next]).Scale(3)).Plus(x[next]), root[k]*root[k]*root[k]+3*root[k]*root[next]+root[next])
 	}
 }
 
