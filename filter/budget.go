@@ -1,22 +1,29 @@
 package filter
 
-import "math"
+import (
+	"math"
+)
 
 const (
-	// converging is the KKT error below which a run gets twice its budget.
+	// A run whose KKT error has been below converging gets twice its budget.
 	converging = 1e-3
 	// A run that restores at length seldom succeeds, so those factorisations count more.
 	restorationWeight = 4
 )
 
 // budget counts the factorisations of one turn of a run.
-type budget struct{ limit, spent int }
+type budget struct {
+	limit, spent int
+	doubled      bool
+}
 
-func (b budget) left(kktError float64) int {
+func (b *budget) note(kktError float64) { b.doubled = b.doubled || kktError < converging }
+
+func (b *budget) left() int {
 	switch {
 	case b.limit == 0:
 		return math.MaxInt
-	case kktError < converging:
+	case b.doubled:
 		return 2*b.limit - b.spent
 	}
 	return b.limit - b.spent

@@ -7,38 +7,52 @@ import (
 )
 
 const (
-	// The second-order term is that of a full affine step. It fades once the product of
-	// that step's two lengths is below fullCorrection.
-	fullCorrection = 0.1
 	// Gondzio's corrector follows a step shorter than shortStep. It aims at the length
 	// stretch·α + advance, pulls products to within the factor band of μ, and must pay by worthwhile.
 	shortStep, stretch, advance, band, worthwhile = 0.5, 1.5, 0.2, 10, 1.05
 )
+
+// correction is how a rule uses the correctors.
+type correction struct {
+	edge float64 // the least product over μ
+	// The second-order term is that of a full affine step. It fades once the product of
+	// that step's two lengths is below full.
+	full        float64
+	recentrings int
+}
+
+func (r Rule) correction() correction {
+	if r == Centred {
+		return correction{edge: 0.05, full: 1, recentrings: 3}
+	}
+	return correction{edge: 1e-3, full: 0.1, recentrings: 1}
+}
 
 // correct leaves in s.centred the direction of Mehrotra, "On the implementation of a primal-dual
 // interior point method", and returns the longest step along it in the neighbourhood.
 func (s *Stepper) correct(mu, lowest float64) Step {
 	primal, dual := s.sides.toBounds(&s.affine)
 	sigma := max(lowest, math.Pow(vec.Clamp(s.sides.muAfter(&s.affine, primal, dual)/mu, 0, 1), 3))
-	s.solve(&s.centred, sigma*mu, min(1, primal*dual/fullCorrection))
-	step := s.sides.along(&s.centred)
-	if min(step.Primal, step.Dual) < shortStep {
-		step = s.recentre(step, sigma*mu)
+	how := s.Rule.correction()
+	s.solve(&s.centred, sigma*mu, min(1, primal*dual/how.full))
+	step := s.sides.along(&s.centred, how.edge)
+	for tries, last := 0, (Step{}); tries < how.recentrings && step != last && min(step.Primal, step.Dual) < shortStep; tries++ {
+		last, step = step, s.recentre(step, sigma*mu, how.edge)
 	}
 	step.Sigma = sigma
 	return step
 }
 
-// along returns the longest step along d in the neighbourhood of Corrected.
-func (b *sides) along(d *direction) Step {
+// along returns the longest step along d that keeps to the edge.
+func (b *sides) along(d *direction, edge float64) Step {
 	primal, dual := b.toBounds(d)
-	t := b.toEdge(d, primal, dual, correctedEdge)
+	t := b.toEdge(d, primal, dual, edge)
 	return Step{Primal: t * primal, Dual: t * dual}
 }
 
 // recentre is the corrector of Gondzio, "Multiple centrality corrections in a primal-dual
 // method for linear programming". It moves toward mu the products that would block a longer step.
-func (s *Stepper) recentre(step Step, mu float64) Step {
+func (s *Stepper) recentre(step Step, mu, edge float64) Step {
 	b, d := &s.sides, &s.centred
 	primal, dual := min(1, stretch*step.Primal+advance), min(1, stretch*step.Dual+advance)
 	for i, distance := range b.distance {
@@ -46,7 +60,7 @@ func (s *Stepper) recentre(step Step, mu float64) Step {
 		s.aim[i] += max(-band*mu, vec.Clamp(product, mu/band, band*mu)-product)
 	}
 	s.solveFor(&s.affine, mu, s.aim)
-	longer := b.along(&s.affine)
+	longer := b.along(&s.affine, edge)
 	if !(longer.Primal*longer.Dual >= worthwhile*step.Primal*step.Dual) {
 		return step
 	}

@@ -21,7 +21,7 @@ func (s *Stepper) longestStep(floor float64) (step Step) {
 	if s.system.Shift() > s.system.flat {
 		lowest = max(lowest, nonconvexSigma)
 	}
-	if s.Rule == Corrected {
+	if s.Rule == Corrected || s.Rule == Centred {
 		step = s.correct(mu, lowest)
 	} else {
 		step = s.centre(mu)

@@ -54,7 +54,7 @@ func TestEachStepEndsOnTheEdgeOfItsNeighbourhood(t *testing.T) {
 					continue // the share that a step leaves of the way to a bound can come first
 				case isShort:
 					short++
-					edge := min(correctedEdge, before/2)
+					edge := min(Corrected.correction().edge, before/2)
 					filled = (1 - floats.Min(products)/s.Mu()) / (1 - edge)
 					if got := floats.Min(products) / s.Mu(); math.Abs(got/edge-1) > 1e-3 {
 						t.Fatalf("a short step ends at %g of μ, and the edge is at %g", got, edge)

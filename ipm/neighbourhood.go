@@ -20,9 +20,12 @@ const (
 	// Aimed keeps to no neighbourhood. It takes the Newton step toward the μ given
 	// to Step, and stops short of the bounds.
 	Aimed
+	// Centred is Corrected for a point at which a nonlinear model is built anew. It keeps p ≥ μ/20,
+	// tries up to three of Gondzio's correctors, and moves y by the shorter of the two lengths.
+	Centred
 )
 
-const narrowRadius, wideEdge, correctedEdge = 0.5, 1e-2, 1e-3
+const narrowRadius, wideEdge = 0.5, 1e-2
 
 // spread accumulates the deviations of the ratios product/μ from 1.
 type spread struct{ squares, below, above float64 }

@@ -22,7 +22,7 @@ const (
 // Settings tunes Solve. The zero value of each field, and a nil *Settings, mean
 // the default.
 type Settings struct {
-	Rule Rule // any but Aimed, which needs a μ from its caller
+	Rule Rule // Corrected, Narrow, Uniform or Wide
 	// Tolerance bounds Solution.Error. Positive; default 1e-9.
 	Tolerance float64
 	// MaxSteps defaults to 2000.

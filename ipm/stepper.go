@@ -187,7 +187,11 @@ func (s *Stepper) Step(ctx context.Context, floor float64) (Step, error) {
 	}
 	floats.AddScaled(s.X, step.Primal, chosen.x)
 	floats.AddScaled(b.distance, step.Primal, chosen.distance)
-	floats.AddScaled(s.Y, step.Primal, chosen.y)
+	if s.Rule == Centred {
+		floats.AddScaled(s.Y, min(step.Primal, step.Dual), chosen.y)
+	} else {
+		floats.AddScaled(s.Y, step.Primal, chosen.y)
+	}
 	floats.AddScaled(b.dual, step.Dual, chosen.dual)
 	s.primalLeft *= 1 - step.Primal
 	s.dualLeft *= 1 - min(step.Primal, step.Dual)

@@ -31,11 +31,12 @@ type CentralPath struct {
 	model
 	trial
 	trust
+	pace
 	behling centralpath.Behling
 }
 
 // Reset forgets the earlier steps, and keeps the memory.
-func (c *CentralPath) Reset() { c.trust = trust{} }
+func (c *CentralPath) Reset() { c.trust, c.pace = trust{}, pace{} }
 
 // Improve implements Phase.
 func (c *CentralPath) Improve(ctx context.Context, task *Task) (Report, error) {
@@ -44,7 +45,9 @@ func (c *CentralPath) Improve(ctx context.Context, task *Task) (Report, error) {
 		return report, err
 	}
 	stepper := task.Form.Stepper()
-	task.Radius = max(task.Radius, leastRadius)
+	if task.Radius = max(task.Radius, leastRadius); c.strides(task) {
+		return c.stride(ctx, task, continues)
+	}
 	for round := 0; round < maxRounds && task.Radius > smallestRadius; round++ {
 		arrival, err := c.walk(ctx, task, continues && round == 0, &report)
 		if unlessBreakdown(err) != nil {
@@ -74,19 +77,14 @@ func (c *CentralPath) Improve(ctx context.Context, task *Task) (Report, error) {
 // walk leaves a step in the stepper. It begins at the Behling start, unless it goes on
 // along the last path of a box with bounds, or the model has no bounds and its Newton step is within the radius.
 func (c *CentralPath) walk(ctx context.Context, task *Task, continues bool, report *Report) (arrival centralpath.Arrival, err error) {
-	form, stepper, goal := task.Form, task.Form.Stepper(), goalOf(task)
-	start := ipm.Start{Y: task.Multipliers.Y, Reach: 1, Weights: c.weights, LowerDuals: c.lowerDuals, UpperDuals: c.upperDuals, Jumps: 1}
-	follow := func(name string, steps int) {
-		goal.MaxSteps = steps
-		arrival, err = centralpath.Walk(ctx, stepper, c.program.Target, &goal)
-		report.Start, report.Shift = name, arrival.Shift
-		report.Steps, report.Longest = report.Steps+arrival.Steps, report.Longest+arrival.Longest
-	}
-	stepper.Rule = ipm.Corrected
+	form, stepper := task.Form, task.Form.Stepper()
+	start := c.startAt(task)
+	stepper.Rule, start.Jumps = ipm.Corrected, 1
 	if !c.confined && c.unbounded {
 		c.cut(task, math.Inf(1))
 		stepper.Begin(&c.program, &start)
-		if follow("newton", 1); err == nil && arrival.Shift == 0 && (form.Quadratic() || c.length(task, stepper.X) <= task.Radius) {
+		arrival, err = c.follow(ctx, task, "newton", 1, report)
+		if err == nil && arrival.Shift == 0 && (form.Quadratic() || c.length(task, stepper.X) <= task.Radius) {
 			return arrival, nil
 		}
 	}
@@ -94,14 +92,32 @@ func (c *CentralPath) walk(ctx context.Context, task *Task, continues bool, repo
 	floor, guess := c.weighForces(task, c.way(task))
 	if start.Mu = floor; continues && !c.unbounded {
 		stepper.Begin(&c.program, &start)
-		follow("continued", cmp.Or(c.span, maxSteps))
-		return arrival, err
+		return c.follow(ctx, task, "continued", cmp.Or(c.span, maxSteps), report)
 	}
-	start.Mu, report.Start = guess, "behling"
-	if err = c.behling.Begin(ctx, stepper, &c.program, &start); err == nil {
-		report.Steps++
-		follow("behling", maxSteps)
+	start.Mu = guess
+	return c.followFromBehling(ctx, task, &start, maxSteps, report)
+}
+
+func (c *CentralPath) startAt(task *Task) ipm.Start {
+	return ipm.Start{Y: task.Multipliers.Y, Reach: 1, Weights: c.weights, LowerDuals: c.lowerDuals, UpperDuals: c.upperDuals}
+}
+
+func (c *CentralPath) followFromBehling(ctx context.Context, task *Task, start *ipm.Start, steps int, report *Report) (centralpath.Arrival, error) {
+	report.Start = "behling"
+	if err := c.behling.Begin(ctx, task.Form.Stepper(), &c.program, start); err != nil {
+		return centralpath.Arrival{}, err
 	}
+	report.Steps++
+	return c.follow(ctx, task, report.Start, steps, report)
+}
+
+// follow takes at most the given steps along the path that the stepper has begun.
+func (c *CentralPath) follow(ctx context.Context, task *Task, start string, steps int, report *Report) (centralpath.Arrival, error) {
+	goal := goalOf(task)
+	goal.MaxSteps = steps
+	arrival, err := centralpath.Walk(ctx, task.Form.Stepper(), c.program.Target, &goal)
+	report.Start, report.Shift = start, arrival.Shift
+	report.Steps, report.Longest = report.Steps+arrival.Steps, report.Longest+arrival.Longest
 	return arrival, err
 }
 

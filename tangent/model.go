@@ -51,7 +51,7 @@ func (m *model) build(ctx context.Context, task *Task) error {
 	form.Curvature(z, 1, task.Multipliers.Y)
 	form.ReducedGradient(m.reduced, task.Multipliers.Y)
 	p := &m.program
-	p.Gradient, p.Hessian, p.LowRank, p.Jacobian, p.Target = form.Gradient, form.Hessian, form.LowRank, form.Jacobian, nil
+	p.Gradient, p.Hessian, p.LowRank, p.Jacobian, p.Target, p.Damping = form.Gradient, form.Hessian, form.LowRank, form.Jacobian, nil, 0
 	if task.Carry {
 		p.Target = floats.ScaleTo(m.target, -1, z.C)
 	}

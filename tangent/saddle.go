@@ -115,7 +115,7 @@ func (c *CentralPath) bendBack(task *Task) bool {
 		if form.Settle(x); x.H <= task.Negligible {
 			break
 		}
-		if !c.correct(task, 0, math.Inf(1)) || form.Evaluate(x) != nil {
+		if clear(c.residual); !c.correct(task, c.residual, math.Inf(1)) || form.Evaluate(x) != nil {
 			return false
 		}
 	}

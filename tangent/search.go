@@ -11,8 +11,6 @@ const (
 	// A correction may be longestCorrection times the step, and keeps the share
 	// correctionKeep of each distance from a bound.
 	longestCorrection, correctionKeep = 2, 0.03
-	// A leap may raise H to leapViolation times what it was, or 1.
-	leapViolation = 100
 	// roundOff is the relative noise in a difference of two values of f.
 	roundOff = 20 * vec.Epsilon
 )
@@ -39,7 +37,9 @@ type descent interface {
 type searcher struct {
 	d, y                 []float64
 	ratio                float64 // of the last point judged
-	leaping              bool    // the filter has no say
+	leapCeiling          float64 // below this H the filter has no say
+	leapt                bool    // and it would have refused the last point judged
+	elastic              bool    // the step is not meant to meet the linearised rows
 	correction, residual []float64
 }
 
@@ -56,11 +56,7 @@ func (s *searcher) search(task *Task, rule descent, report *Report) float64 {
 		task.Form.Move(task.To, task.From.X, t, s.d, 0)
 		outcome := s.judge(task, rule, t, report)
 		if outcome == forbidden && t == 1 && !task.Form.Linear() {
-			left := 0.0
-			if task.Carry {
-				left, _ = task.Form.Stepper().Left()
-			}
-			if s.correct(task, left, longestCorrection*vec.MaxAbs(s.d)) {
+			if s.correct(task, s.intendedResidual(task), longestCorrection*vec.MaxAbs(s.d)) {
 				outcome, report.Action = s.judge(task, rule, t, report), "corrected"
 			}
 		}
@@ -80,7 +76,7 @@ func (s *searcher) judge(task *Task, rule descent, t float64, report *Report) ve
 	case form.Evaluate(x) != nil:
 	case !rule.falls(task, t):
 		outcome = poorRatio
-	case !task.Admit(x, s.y) && !(s.leaping && x.H < leapViolation*max(1, task.From.H)):
+	case !s.admits(task):
 		outcome = forbidden
 	case form.Linearize(x) == nil:
 		return accepted
@@ -88,6 +84,30 @@ func (s *searcher) judge(task *Task, rule descent, t float64, report *Report) ve
 	report.Rejected++
 	logRejection(task, outcome, t, s.ratio)
 	return outcome
+}
+
+func (s *searcher) admits(task *Task) bool {
+	s.leapt = !task.Admit(task.To, s.y)
+	return !s.leapt || task.To.H < s.leapCeiling
+}
+
+// linearResidual returns c + J d, in s.residual.
+func (s *searcher) linearResidual(task *Task) []float64 {
+	task.Form.Jacobian.MulVec(s.residual, s.d)
+	floats.Add(s.residual, task.From.C)
+	return s.residual
+}
+
+// intendedResidual returns what the whole step should leave of c, in s.residual.
+func (s *searcher) intendedResidual(task *Task) []float64 {
+	if s.elastic {
+		return s.linearResidual(task)
+	}
+	left := 0.0
+	if task.Carry {
+		left, _ = task.Form.Stepper().Left()
+	}
+	return floats.ScaleTo(s.residual, left, task.From.C)
 }
 
 // logRejection records the trial point task.To, which lay at the fraction t of its step.
@@ -99,11 +119,11 @@ func logRejection(task *Task, reason verdict, t, ratio float64) {
 }
 
 // correct is the second-order correction. With the factorisation at hand, it bends task.To
-// toward the share left of the residual at z, unless that is farther than limit.
-func (s *searcher) correct(task *Task, left, limit float64) bool {
-	floats.Sub(floats.ScaleTo(s.residual, left, task.From.C), task.To.C)
+// toward the given residual, which it overwrites, unless that is farther than limit.
+func (s *searcher) correct(task *Task, residual []float64, limit float64) bool {
+	floats.Sub(residual, task.To.C)
 	clear(s.correction)
-	task.Form.Stepper().System().Solve(s.correction, s.residual, s.correction, s.residual)
+	task.Form.Stepper().System().Solve(s.correction, residual, s.correction, residual)
 	if vec.FirstNotFinite(s.correction) >= 0 || vec.MaxAbs(s.correction) > limit {
 		return false
 	}

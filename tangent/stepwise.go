@@ -24,8 +24,9 @@ const (
 	// From a feasible point, the share armijo of its slope must come true.
 	maxHalvings, shortestStep, armijo = 14, 1e-7, 1e-8
 	// leapAfter shortened steps in a row suggest that the filter refuses steps which
-	// raise both measures on their way to a solution. They are then taken regardless.
-	leapAfter = 8
+	// raise both measures on their way to a solution. They are then taken regardless,
+	// up to leapViolation times H, or 1.
+	leapAfter, leapViolation = 8, 100
 	// A step cut below shortStep raises the proximal weight, by at most steepestRise times the
 	// step's own curvature and up to largestProximal. Below the share idleProximal of μ it is dropped.
 	shortStep, steepestRise, largestProximal, idleProximal = 0.2, 10, 1e8, 1e-3
@@ -67,14 +68,15 @@ func (s *Stepwise) Improve(ctx context.Context, task *Task) (Report, error) {
 	s.along(d, task.Multipliers.Y)
 	s.base, s.share = z.F+s.mu*form.Barrier(z.X), step.Primal
 	s.slope = floats.Dot(form.Gradient, d) + s.mu*form.BarrierSlope(z.X, d)
-	if s.leaping = s.shortened >= leapAfter; s.leaping {
+	if s.leapCeiling = 0; s.shortened >= leapAfter {
+		s.leapCeiling = leapViolation * max(1, z.H)
 		task.Barrier = math.Nextafter(s.mu, 0) // a new weight empties the filter
 	}
 	t := s.search(task, s, &report)
 	if s.shortened++; t == 1 {
 		s.shortened = 0
 	}
-	if s.leaping && t > 0 {
+	if s.leapCeiling > 0 && t > 0 {
 		report.Action = "leap"
 	}
 	logPoint(task, 1, s.mu, step, -s.slope)

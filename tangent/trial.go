@@ -38,6 +38,7 @@ func (r *trial) aim(task *Task, program *ipm.Program, stake float64) {
 
 func (r *trial) measure(task *Task, program *ipm.Program, d, y []float64) {
 	r.along(d, y)
+	r.elastic = program.Damping > 0
 	program.MulHessian(r.correction, d)
 	program.Jacobian.MulVec(r.residual, d)
 	r.curvature = floats.Dot(r.correction, d)

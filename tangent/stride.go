@@ -1,0 +1,125 @@
+package tangent
+
+import (
+	"context"
+
+	"github.com/trilha-nlp/trilha/centralpath"
+	"github.com/trilha-nlp/trilha/internal/vec"
+	"github.com/trilha-nlp/trilha/ipm"
+	"gonum.org/v1/gonum/floats"
+)
+
+const (
+	// A stride is held by its barrier, so the radius starts out of its way.
+	strideRadius = 1000
+	// A stride has one point. It doubles, up to longestStride, while all but the share
+	// exactEnough of the promised fall of H comes true.
+	longestStride, exactEnough = 4, 0.02
+	// A stride that leaves more than the share blockedLeft of the residual is blocked. The path then
+	// starts anew with μ times blockedLift, and its rows are elastic from there on.
+	blockedLeft, blockedLift = 0.95, 100
+	// Elastic rows give way where the multipliers would change by stiffness times their norm.
+	stiffness = 30
+	// After more than maxCrawls strides in a row that promise to leave the share crawlLeft of H,
+	// restoration takes over.
+	crawlLeft, maxCrawls = 0.98, 10
+	// A continued path keeps its duals, down to the share keptFloor of a walk's floor for μ. After a
+	// stride that left more than shortLeft of the residual, or needed a shift, the share is raisedFloor.
+	keptFloor, raisedFloor, shortLeft = 0.003, 0.3, 0.8
+	// A stride lowers the barrier function, which the filter does not judge. Up to maxLeaps of them
+	// in a run may pass the filter, if they raise H by less than the factor leapRise.
+	maxLeaps, leapRise = 30, 2
+	// At a KKT error above lostMultipliers, they are worth less than a new estimate.
+	lostMultipliers = 1e3
+)
+
+// pace is the memory of the strides of a run. A stride is a carried walk of a point or a few,
+// after which the model is built anew and the same path goes on. Far from the constraints their
+// linearisation holds for little of the way, and often has no solution within the bounds.
+type pace struct {
+	points        int // 0 before the first stride
+	crawls, leaps int
+	left          float64 // the share of its residual that the last one left
+	elastic       bool
+}
+
+// strides reports whether a new model is worth more than another point on the old one.
+func (c *CentralPath) strides(task *Task) bool {
+	form := task.Form
+	return task.Carry && !c.unbounded && !form.Linear() && form.Exact() && !form.Stepper().System().Cheap()
+}
+
+func (c *CentralPath) stride(ctx context.Context, task *Task, continues bool) (Report, error) {
+	var report Report
+	if c.points == 0 {
+		task.Radius, c.points = strideRadius, 1
+	}
+	arrival, err := c.setOut(ctx, task, continues, 1, &report)
+	if err == nil && c.left > blockedLeft && !c.elastic {
+		c.elastic = true
+		arrival, err = c.setOut(ctx, task, false, blockedLift, &report)
+	}
+	if report.Action = "blocked"; err != nil {
+		return report, unlessBreakdown(err)
+	}
+	length := c.length(task, task.Form.Stepper().X)
+	c.aim(task, &c.program, arrival.Stake)
+	h, promised := task.From.H, vec.Norm(c.linearResidual(task))
+	if c.crawls++; promised < crawlLeft*h {
+		c.crawls = 0
+	} else if c.crawls > maxCrawls {
+		c.crawls = 0
+		return report, nil
+	}
+	if c.leaps < maxLeaps {
+		c.leapCeiling = leapRise * h
+	}
+	t := c.search(task, &c.trial, &report)
+	if c.leapCeiling = 0; t == 0 {
+		c.refused(task, length)
+		report.Action = "rejected"
+		return report, ctx.Err()
+	}
+	if c.leapt {
+		c.leaps, report.Action = c.leaps+1, "leap"
+	}
+	if c.points = min(longestStride, 2*c.points); t < 1 || task.To.H >= promised+exactEnough*(h-promised) {
+		c.points = 1
+	}
+	if c.accept(task, t, length, &report); task.Error > lostMultipliers {
+		task.Multipliers.Known = false
+	}
+	return report, nil
+}
+
+// setOut leaves a stride in the stepper. A new path begins at lift times the usual μ.
+func (c *CentralPath) setOut(ctx context.Context, task *Task, continues bool, lift float64, report *Report) (arrival centralpath.Arrival, err error) {
+	stepper, start := task.Form.Stepper(), c.startAt(task)
+	if c.elastic {
+		c.loosenRows(task)
+	}
+	c.cut(task, task.Radius)
+	floor, guess := c.weighForces(task, c.way(task))
+	if stepper.Rule, start.Mu = ipm.Centred, lift*guess; continues {
+		share := keptFloor
+		if c.left > shortLeft || stepper.System().Shift() > 0 {
+			share = raisedFloor
+		}
+		start.Mu = max(share*floor, aboveFloor*task.Form.SmallestMu())
+		stepper.Begin(&c.program, &start)
+		arrival, err = c.follow(ctx, task, "continued", c.points, report)
+	} else {
+		arrival, err = c.followFromBehling(ctx, task, &start, c.points, report)
+	}
+	c.left, _ = stepper.Left()
+	return arrival, err
+}
+
+// loosenRows asks for c + J d = λ(y⁺ − y), which has a solution within any bounds. As in Wright,
+// "Superlinear convergence of a stabilized SQP method to a degenerate solution", λ falls with
+// the residual, so that the end stays fast.
+func (m *model) loosenRows(task *Task) {
+	y := task.Multipliers.Y
+	m.program.Damping = task.From.H / (stiffness * max(vec.Norm(y), vec.Norm(task.Form.Gradient), 1))
+	floats.AddScaled(floats.ScaleTo(m.target, -1, task.From.C), -m.program.Damping, y)
+}
