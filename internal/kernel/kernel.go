@@ -107,6 +107,9 @@ func Layout(order int) (stride, offset int) {
 // PartWidth is the number of columns in each independent part of an update.
 const PartWidth = 48
 
+// cachedDepth columns of L are taken at a time, so that they stay in the cache from strip to strip.
+const cachedDepth = 48
+
 // Parts returns the number of parts, which may run in any order or at once.
 func (u *Update) Parts() int { return (u.Order + PartWidth - 1) / PartWidth }
 
@@ -122,8 +125,11 @@ func (s Set) Apply(u *Update, part int) {
 	for ; (end-j)%width != 0; j++ {
 		s.SubMulVec(u.C[j*u.Stride+j:j*u.Stride+u.Order], u.L[j:], u.Stride, u.W[j:], u.Stride, u.Depth)
 	}
-	for ; j < end; j += width {
-		s.strip(u.C[j*u.Stride+j:], u.L[j:], u.W[j:], u.Stride, u.Order-j, width, u.Depth)
+	for k := 0; k < u.Depth; k += cachedDepth {
+		l, w := u.L[k*u.Stride:], u.W[k*u.Stride:]
+		for j := j; j < end; j += width {
+			s.strip(u.C[j*u.Stride+j:], l[j:], w[j:], u.Stride, u.Order-j, width, min(cachedDepth, u.Depth-k))
+		}
 	}
 }
 

@@ -9,6 +9,7 @@ package kkt
 import (
 	"context"
 
+	"github.com/trilha-nlp/trilha/internal/crew"
 	"github.com/trilha-nlp/trilha/internal/sparse"
 )
 
@@ -53,7 +54,10 @@ func New(hessian, jacobian *sparse.Matrix) *System {
 }
 
 // SetThreads limits the goroutines that work at once. Results do not depend on it.
-func (s *System) SetThreads(n int) { s.strategy.threads = max(n, 1) }
+func (s *System) SetThreads(n int) { s.Crew().SetThreads(n) }
+
+// Crew returns those threads, for the caller's own loops.
+func (s *System) Crew() *crew.Crew { return &s.strategy.analysis.Crew }
 
 // Factorize takes values in the order of the patterns, and keeps none of the slices.
 // A nil hessian or primal is zero, and dual must not be negative.

@@ -31,7 +31,6 @@ type strategy struct {
 	shifted bool // the factor is that of a regularised matrix
 	fresh   bool // the order was made for the present values
 	scaled  bool // and so was the leader's scale
-	threads int
 	count   int
 	ctx     context.Context // of the latest factorisation, for the retries that a solve asks for
 }
@@ -59,7 +58,7 @@ type memory struct {
 
 func newStrategy(k *matrix) strategy {
 	a := ldl.NewAnalysis(&k.Matrix, k.variables)
-	return strategy{matrix: k, analysis: a, follower: ldl.NewFollower(a), threads: 1}
+	return strategy{matrix: k, analysis: a, follower: ldl.NewFollower(a)}
 }
 
 func (s *strategy) small() bool { return s.matrix.Rows < leastToPlan && !s.matrix.definite() }
@@ -134,7 +133,7 @@ func (s *strategy) follow() (ldl.Status, bool) {
 	}
 	s.count++
 	s.factor = s.follower
-	status := s.follower.Factorize(s.ctx, ldl.Options{Threads: s.threads})
+	status := s.follower.Factorize(s.ctx)
 	if status == ldl.Factored || status == ldl.Indefinite || status == ldl.Cancelled {
 		s.followed++
 		return status, true
@@ -165,7 +164,7 @@ func (s *strategy) runLeader(options ldl.Options) ldl.Status {
 		s.scaled = true
 	}
 	s.count++
-	s.factor, s.finished, options.Threads = s.leader, false, s.threads
+	s.factor, s.finished = s.leader, false
 	return s.leader.Factorize(s.ctx, options)
 }
 

@@ -3,12 +3,16 @@ package ldl
 import (
 	"slices"
 
+	"github.com/trilha-nlp/trilha/internal/crew"
 	"github.com/trilha-nlp/trilha/internal/order"
 	"github.com/trilha-nlp/trilha/internal/sparse"
 )
 
 // Analysis holds an elimination order. Factorisations read the matrix's values as they are at the time.
 type Analysis struct {
+	// Crew has the threads of the factorisations and the solves.
+	Crew crew.Crew
+
 	matrix    *sparse.Matrix
 	variables int
 	graph     order.Graph

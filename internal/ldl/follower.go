@@ -23,7 +23,7 @@ type Follower struct {
 // NewFollower returns a follower that is of no use before Adopt or Follow.
 func NewFollower(a *Analysis) *Follower {
 	f := &Follower{analysis: a, rule: pivotRule{variables: int32(a.variables), definite: a.definite(), diagonal: a.diagonal}}
-	f.scalar.rule = &f.rule
+	f.scalar.rule, f.scalar.crew, f.fronts.crew = &f.rule, &a.Crew, &a.Crew
 	f.fronts.rule, f.fronts.variables, f.fronts.kernels = &f.rule, int32(a.variables), kernel.Best()
 	return f
 }
@@ -75,12 +75,13 @@ func (f *Follower) stage(t *tree) {
 	if p.split(t); int(p.short) <= len(t.vertex)/8 {
 		f.scalar.steps, f.fronts.inherited = f.scalar.steps[:0], nil
 		f.fronts.build(matrix, t)
-		f.fronts.source = matrix.Values
+		f.fronts.source, f.fronts.place = matrix.Values, append(f.fronts.place[:0], f.fronts.vertex...)
 	} else {
 		p.plan(&f.scalar, matrix, t)
 		f.fronts.build(&p.rest, &p.restTree)
+		f.fronts.place = resize(f.fronts.place, len(f.fronts.vertex))
 		for k, row := range f.fronts.vertex {
-			f.fronts.vertex[k] = p.columns[p.short+row].vertex
+			f.fronts.place[k], f.fronts.vertex[k] = p.short+row, p.columns[p.short+row].vertex
 		}
 		f.fronts.source, f.fronts.inherited = p.rest.Values, f.scalar.state
 	}
@@ -89,16 +90,15 @@ func (f *Follower) stage(t *tree) {
 }
 
 // Factorize factorises the matrix's present values. It reports Unstable if the plan does not suit them.
-func (f *Follower) Factorize(ctx context.Context, options Options) Status {
+func (f *Follower) Factorize(ctx context.Context) Status {
 	status := Factored
 	f.scalar.dropped = f.scalar.dropped[:0]
 	if len(f.scalar.steps) > 0 {
-		f.scalar.load(f.analysis.matrix.Values)
-		status = f.scalar.factorize(ctx)
+		status = f.scalar.factorize(ctx, f.analysis.matrix.Values)
 	}
 	guessed := slices.ContainsFunc(f.scalar.dropped, f.rule.unplanned)
 	if status == Factored {
-		status = f.fronts.factorize(ctx, Options{Threads: options.Threads})
+		status = f.fronts.factorize(ctx, Options{})
 		guessed = guessed || f.fronts.guessedBeforeFailure()
 	}
 	switch {
@@ -113,11 +113,11 @@ func (f *Follower) Factorize(ctx context.Context, options Options) Status {
 // Solve overwrites b with the solution of A x = b.
 func (f *Follower) Solve(b []float64) {
 	if len(f.scalar.steps) == 0 {
-		f.fronts.solve(b)
+		f.fronts.solver.solve(b)
 		return
 	}
 	f.scalar.forward(b)
-	f.fronts.solve(b)
+	f.fronts.solver.solve(f.scalar.x)
 	f.scalar.backward(b)
 }
 

@@ -1,6 +1,9 @@
 package ldl
 
-import "github.com/trilha-nlp/trilha/internal/kernel"
+import (
+	"github.com/trilha-nlp/trilha/internal/crew"
+	"github.com/trilha-nlp/trilha/internal/kernel"
+)
 
 const panelWidth = 32
 
@@ -11,7 +14,7 @@ type front struct {
 	*multifrontal
 	order, summed int
 	stride        int
-	shared        bool // other threads are free to help
+	helpers       *crew.Crew // nil unless other threads are free
 	updater       updater
 	panel         []float64 // the memory behind w
 	a             []float64 // lower triangle by columns; L replaces it
@@ -177,11 +180,7 @@ func (f *front) applyPanel() {
 	k, n := f.done, f.stride
 	if k > f.applied && k < f.order {
 		f.updater.Update = kernel.Update{C: f.a[k*n+k:], L: f.a[f.applied*n+k:], W: f.w[k:], Stride: n, Order: f.order - k, Depth: k - f.applied}
-		threads := 1
-		if f.shared {
-			threads = f.threads
-		}
-		f.updater.apply(f.kernels, threads)
+		f.updater.apply(f.kernels, f.helpers)
 	}
 	f.applied = k
 }

@@ -40,12 +40,11 @@ func inertiaOf(excess int32) Status {
 	return Factored
 }
 
-// Options steer one factorisation. A Follower reads only Threads.
+// Options steer one factorisation by a Leader.
 type Options struct {
 	Threshold float64 // least ratio of a pivot to its column, at most ½
 	Complete  bool    // finish the factor whatever its inertia
 	Trusting  bool    // let no front report Unstable
-	Threads   int     // goroutines that may work at once; results do not depend on it
 
 	// These are added to the diagonal of the scaled matrix.
 	VariableShift, ConstraintShift float64

@@ -72,7 +72,7 @@ func TestInertiaAndSolutionsAgreeWithDenseAlgebra(t *testing.T) {
 		m := 1 + random.IntN(n-1)
 		a := saddle(random, n, m, [...]float64{0, 2, 8}[trial%3])
 		analysis, leader := leaderOf(a, n)
-		status, want := leader.Factorize(t.Context(), Options{Threshold: 0.1, Complete: true, Threads: 1}), Factored
+		status, want := leader.Factorize(t.Context(), Options{Threshold: 0.1, Complete: true}), Factored
 		if negativeEigenvalues(a) > m {
 			want = Indefinite
 		}
@@ -84,7 +84,7 @@ func TestInertiaAndSolutionsAgreeWithDenseAlgebra(t *testing.T) {
 			follower := NewFollower(analysis)
 			follower.Follow(leader)
 			floats.Scale(1.5, a.Values)
-			if status := follower.Factorize(t.Context(), Options{Threads: 1}); status != Factored {
+			if status := follower.Factorize(t.Context()); status != Factored {
 				t.Fatalf("trial %d: the leader's pivots give the status %d", trial, status)
 			}
 			solvePlanted(t, a, follower)
@@ -96,14 +96,24 @@ func TestInertiaAndSolutionsAgreeWithDenseAlgebra(t *testing.T) {
 }
 
 func TestThreadsDoNotChangeABit(t *testing.T) {
-	a := saddle(rand.New(rand.NewPCG(2, 2)), 3000, 1500, 8)
+	a := saddle(rand.New(rand.NewPCG(2, 2)), 9000, 4500, 8)
 	var answers [][]float64
 	for _, threads := range []int{1, 3} {
-		_, leader := leaderOf(a, 3000)
-		if status := leader.Factorize(t.Context(), Options{Threshold: 0.1, Threads: threads}); status != Factored {
+		analysis, leader := leaderOf(a, 9000)
+		analysis.Crew.SetThreads(threads)
+		if status := leader.Factorize(t.Context(), Options{Threshold: 0.1}); status != Factored {
 			t.Fatalf("the status is %d", status)
 		}
-		answers = append(answers, solvePlanted(t, a, leader))
+		follower := NewFollower(analysis)
+		follower.Follow(leader)
+		if status := follower.Factorize(t.Context()); status != Factored {
+			t.Fatalf("the leader's pivots give the status %d", status)
+		}
+		s, fronts := &follower.scalar, &follower.fronts.solver
+		if min(len(s.ghostRows.of), len(s.ghostValues.of), len(fronts.ghosts.of)) == 0 {
+			t.Fatalf("the plan has %d branches and %d groups of fronts, and some share nothing", len(s.branches), len(fronts.groups))
+		}
+		answers = append(answers, slices.Concat(solvePlanted(t, a, leader), solvePlanted(t, a, follower)))
 	}
 	if !slices.Equal(answers[0], answers[1]) {
 		t.Error("the solutions differ")
@@ -113,7 +123,7 @@ func TestThreadsDoNotChangeABit(t *testing.T) {
 func TestARepeatedConstraintIsDropped(t *testing.T) {
 	entries := []sparse.Entry{{}, {Row: 1, Col: 1}, {Row: 2}, {Row: 2, Col: 1}, {Row: 2, Col: 2}, {Row: 3}, {Row: 3, Col: 1}, {Row: 3, Col: 3}}
 	_, leader := leaderOf(sparse.Assemble(4, 4, entries, []float64{1, 1, 1, 1, 0, 2, 2, 0}), 2)
-	status, b := leader.Factorize(t.Context(), Options{Threshold: 0.1, Threads: 1}), []float64{0, 0, 2, 4}
+	status, b := leader.Factorize(t.Context(), Options{Threshold: 0.1}), []float64{0, 0, 2, 4}
 	if leader.Solve(b); status != Factored || len(leader.Dropped()) != 1 || !floats.EqualApprox(b[:2], []float64{1, 1}, 1e-12) {
 		t.Errorf("status %d, dropped %v, solution %v", status, leader.Dropped(), b)
 	}
@@ -123,7 +133,7 @@ func TestACancelledFactorisationSaysSo(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	_, leader := leaderOf(saddle(rand.New(rand.NewPCG(3, 3)), 3000, 1500, 8), 3000)
-	if status := leader.Factorize(ctx, Options{Threshold: 0.1, Threads: 1}); status != Cancelled {
+	if status := leader.Factorize(ctx, Options{Threshold: 0.1}); status != Cancelled {
 		t.Errorf("the status is %d", status)
 	}
 }

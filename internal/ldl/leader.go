@@ -22,7 +22,7 @@ func NewLeader(a *Analysis) *Leader {
 	l := &Leader{analysis: a, scale: make([]float64, a.matrix.Rows)}
 	l.fronts.variables, l.fronts.kernels = int32(a.variables), kernel.Best()
 	l.fronts.source = make([]float64, len(a.matrix.Values))
-	l.fronts.flat = a.flat
+	l.fronts.flat, l.fronts.crew = a.flat, &a.Crew
 	return l
 }
 
@@ -35,6 +35,7 @@ func (l *Leader) Factorize(ctx context.Context, options Options) Status {
 	if l.version != a.version {
 		l.version = a.version
 		l.fronts.build(a.matrix, &a.tree)
+		l.fronts.place = l.fronts.vertex
 		l.fronts.reset()
 	}
 	scaled := l.fronts.source
@@ -57,7 +58,7 @@ func (l *Leader) Factorize(ctx context.Context, options Options) Status {
 // Solve overwrites b with the solution of A x = b.
 func (l *Leader) Solve(b []float64) {
 	floats.Mul(b, l.scale)
-	l.fronts.solve(b)
+	l.fronts.solver.solve(b)
 	floats.Mul(b, l.scale)
 }
 

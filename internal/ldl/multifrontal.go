@@ -3,9 +3,8 @@ package ldl
 import (
 	"context"
 	"slices"
-	"sync"
-	"sync/atomic"
 
+	"github.com/trilha-nlp/trilha/internal/crew"
 	"github.com/trilha-nlp/trilha/internal/kernel"
 )
 
@@ -15,7 +14,8 @@ import (
 type multifrontal struct {
 	assembly
 	source    []float64  // the values of the matrix
-	inherited []rowState // by matrix row, what an earlier stage left; may be empty
+	place     []int32    // of each column in a right-hand side
+	inherited []rowState // by place, what an earlier stage left; may be empty
 	flat      []bool     // by matrix row: its own diagonal is to be avoided as a pivot
 	variables int32
 	rule      *pivotRule // if it is not nil, pivots are fixed
@@ -24,13 +24,12 @@ type multifrontal struct {
 	results []frontResult
 	inverse []inversePivot // by column
 	mate    []int32        // the other column of a 2×2 pivot, or the column itself
-	x, z    []float64
-	current columns
+	solver  frontSolver
 
 	threads  int       // that the workers were scheduled for; 0 if they were not
 	workers  []*worker // the first has the trunk of the tree, and the others its branches
-	running  sync.WaitGroup
-	failedAt atomic.Int32 // the first front known to have failed
+	crew     *crew.Crew
+	failedAt firstFailure
 
 	ctx     context.Context // of the running factorisation
 	options Options
@@ -49,25 +48,18 @@ func (m *multifrontal) reset() {
 	n := len(m.vertex)
 	m.results = resize(m.results, len(m.nodes))
 	m.inverse, m.mate = resize(m.inverse, n), resize(m.mate, n)
-	m.x, m.z = resize(m.x, n), resize(m.z, n)
+	m.solver.plan(m)
 	m.threads = 0
 }
 
 // factorize reports the failure that a single thread would have met first.
 func (m *multifrontal) factorize(ctx context.Context, options Options) Status {
 	m.ctx, m.options = ctx, options
-	if threads := max(options.Threads, 1); threads != m.threads {
+	if threads := m.crew.Threads(); threads != m.threads {
 		m.schedule(threads)
 	}
 	m.failedAt.Store(int32(len(m.nodes)))
-	if branches := m.workers[1:]; len(branches) > 0 {
-		m.running.Add(len(branches) - 1)
-		for _, w := range branches[1:] {
-			go w.runAndSignal()
-		}
-		branches[0].run()
-		m.running.Wait()
-	}
+	crew.Run(m.crew, m, (*multifrontal).runBranches, len(m.workers)-1)
 	m.workers[0].run()
 	for _, w := range m.workers {
 		if w.status != Factored && w.failedAt == m.failedAt.Load() {
@@ -81,14 +73,7 @@ func (m *multifrontal) factorize(ctx context.Context, options Options) Status {
 	return status
 }
 
-// fail records that front i failed, so that no later one is started.
-func (m *multifrontal) fail(i int32) {
-	for {
-		if first := m.failedAt.Load(); first <= i || m.failedAt.CompareAndSwap(first, i) {
-			return
-		}
-	}
-}
+func (m *multifrontal) runBranches(worker, _ int) { m.workers[worker+1].run() }
 
 // guessedBeforeFailure reports whether a single thread would have dropped a row against the plan.
 func (m *multifrontal) guessedBeforeFailure() bool {

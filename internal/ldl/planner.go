@@ -1,6 +1,9 @@
 package ldl
 
-import "github.com/trilha-nlp/trilha/internal/sparse"
+import (
+	"github.com/trilha-nlp/trilha/internal/sparse"
+	"github.com/trilha-nlp/trilha/internal/vec"
+)
 
 const (
 	scalarHeight = 16      // taller columns are faster in a dense front
@@ -11,6 +14,7 @@ const (
 type planner struct {
 	number  []int32 // for each column of the tree, its place once the scalar ones are moved first
 	short   int32   // how many those are
+	ends    []int32 // the column after each group of branches; the trunk follows the last
 	columns []plannedColumn
 
 	rowStart []int32
@@ -39,15 +43,17 @@ func (p *planner) plan(s *scalar, a *sparse.Matrix, t *tree) {
 	for k, v := range t.vertex {
 		t.column[v] = int32(k)
 	}
-	s.slots = resize(s.slots, len(a.Index))
+	s.sources = resize(s.sources, len(s.rows)+len(s.rows)/4)[:len(s.rows)]
+	vec.Fill(s.sources, none)
 	p.rest.Rows = a.Rows - int(p.short)
 	p.rest.Start, p.rest.Index = append(resize(p.rest.Start, p.rest.Rows+1)[:0], 0), p.rest.Index[:0]
 	for i := range int32(a.Rows) {
 		p.planRow(s, i)
 	}
-	s.values, s.state = resize(s.values, len(s.rows)+len(p.rest.Index)), resize(s.state, a.Rows)
-	p.rest.Values = s.values[len(s.rows):]
 	p.finish(s)
+	p.separateBranches(s)
+	s.values, s.state = resize(s.values, len(s.sources)), resize(s.state, s.ghostRows.total())
+	s.x, p.rest.Values = resize(s.x, len(s.state)), s.values[len(s.rows):][:len(p.rest.Index)]
 }
 
 // split numbers first the columns whose whole subtree is short.
@@ -69,6 +75,7 @@ func (p *planner) split(t *tree) {
 			p.number[parent] = none
 		}
 	}
+	p.putBranchesFirst(t)
 	next := p.short
 	for k, number := range p.number {
 		if number == none {
@@ -83,7 +90,6 @@ func (p *planner) layOut(s *scalar, t *tree) {
 	rest := &p.restTree
 	rest.resize(len(t.parent) - int(p.short))
 	p.columns, s.steps = resize(p.columns, len(t.parent)), resize(s.steps, int(p.short))[:0]
-	var values, destinations int32
 	for k, parent := range t.parent {
 		number, height := p.number[k], t.below[k]
 		c := plannedColumn{vertex: t.vertex[k], parent: none, seenBy: none}
@@ -93,15 +99,19 @@ func (p *planner) layOut(s *scalar, t *tree) {
 		if j := number - p.short; j >= 0 {
 			rest.vertex[j], rest.below[j], rest.parent[j] = j, height, max(c.parent-p.short, none)
 		} else {
-			c.start, c.slot, c.destinations = values, values, destinations
-			c.first, c.second = t.isPaired(k), k > 0 && t.isPaired(k-1)
-			values += height + 1
-			if !c.first {
-				s.steps = append(s.steps, step{height: uint8(height), pair: c.second})
-				destinations += height * (height + 1) / 2
-			}
+			c.first, c.second, c.slot = t.isPaired(k), k > 0 && t.isPaired(k-1), height
 		}
 		p.columns[number] = c
+	}
+	var values, destinations int32
+	for k := range p.short {
+		c := &p.columns[k]
+		height := c.slot
+		c.start, c.slot, c.destinations = values, values, destinations
+		if values += height + 1; !c.first {
+			s.steps = append(s.steps, step{height: uint8(height), pair: c.second})
+			destinations += height * (height + 1) / 2
+		}
 	}
 	s.rows, s.destinations = resize(s.rows, int(values)), resize(s.destinations, int(destinations))
 }
@@ -130,7 +140,8 @@ func (p *planner) planRow(s *scalar, i int32) {
 				reached = append(reached, j)
 			}
 		}
-		s.slots[e.source] = p.slot(s, i, e.row)
+		slot := p.slot(s, i, e.row)
+		s.sources[slot] = e.source
 	}
 	for _, j := range reached {
 		c := &columns[j]
@@ -155,22 +166,24 @@ func (p *planner) slot(s *scalar, i, j int32) int32 {
 
 func (p *planner) restSlot(s *scalar, i, j int32) {
 	p.columns[j].seenBy, p.columns[j].slot = i, int32(len(s.rows)+len(p.rest.Index))
-	p.rest.Index = append(p.rest.Index, j-p.short)
+	p.rest.Index, s.sources = append(p.rest.Index, j-p.short), append(s.sources, none)
 }
 
-// finish turns columns into matrix rows, and counts the constraints under each step.
+// finish notes the matrix row of each column, and counts the constraints under each step.
 func (p *planner) finish(s *scalar) {
-	for at, k := range s.rows {
-		s.rows[at] = p.columns[k].vertex
+	s.vertex, s.column = resize(s.vertex, len(p.columns)), resize(s.column, len(p.columns))
+	for k := range p.columns {
+		s.vertex[k] = p.columns[k].vertex
 	}
+	invert(s.column, s.vertex)
 	at := 0
 	for k := range s.steps {
 		st := &s.steps[k]
 		if st.pair {
 			at += int(st.height) + 2
 		}
-		for _, v := range s.rows[at+1:][:st.height] {
-			if v >= s.rule.variables {
+		for _, column := range s.rows[at+1:][:st.height] {
+			if s.vertex[column] >= s.rule.variables {
 				st.constraints++
 			}
 		}

@@ -3,6 +3,8 @@ package ldl
 import (
 	"context"
 	"math"
+
+	"github.com/trilha-nlp/trilha/internal/crew"
 )
 
 // scalar eliminates the short columns at the bottom of the tree with pivots that are fixed in
@@ -10,13 +12,36 @@ import (
 // arithmetic. What it leaves of the other columns is the matrix of a multifrontal stage.
 type scalar struct {
 	steps        []step
-	rows         []int32   // for each column, its own matrix row and then those under it
-	values       []float64 // D⁻¹ and L, laid out as rows; then the remaining matrix
-	slots        []int32   // for each value of the matrix, its place in values
-	destinations []int32   // for each step, the places of its update's lower triangle, by rows
-	state        []rowState
+	rows         []int32    // for each column, its own matrix row and then the columns under it
+	values       []float64  // D⁻¹ and L, laid out as rows; then the remaining matrix
+	sources      []int32    // for each of values, its place in the matrix, or none
+	destinations []int32    // for each step, the places of its update's lower triangle, by rows
+	state        []rowState // by column
 	rule         *pivotRule
 	dropped      []int32
+
+	// The branches are independent of each other, and come before the trunk.
+	branches               []stretch
+	trunk                  stretch
+	ghostRows, ghostValues ghosts
+	vertex, column         []int32 // the matrix row behind each column, and the inverse
+
+	crew     *crew.Crew
+	ctx      context.Context
+	failedAt firstFailure
+	matrix   []float64 // the values, or the right-hand side, of the running job
+	x        []float64 // by column
+}
+
+// position is a place in the plan, between two steps.
+type position struct{ step, column, value, destination int }
+
+// stretch is a run of steps, with its latest outcome.
+type stretch struct {
+	from, to position
+	status   Status
+	stopped  bool
+	dropped  []int32
 }
 
 // step is one pivot. The first column of a pair has the second as its first row, and keeps
@@ -33,39 +58,78 @@ type rowState struct {
 	excess int32 // negative pivots less constraints, in the subtrees under it
 }
 
-func (s *scalar) load(values []float64) {
-	clear(s.values)
-	clear(s.state)
-	dst := s.values
-	for p, slot := range s.slots[:len(values)] {
-		dst[slot] = values[p]
+// loadPart fills a part of the values.
+func (s *scalar) loadPart(part, _ int) {
+	from, to := crew.Range(len(s.values), part)
+	values, matrix := s.values[from:to], s.matrix
+	for k, source := range s.sources[from:to] {
+		absent := source >> 31 // a branch here would be mispredicted half of the time
+		values[k] = math.Float64frombits(math.Float64bits(matrix[source&^absent]) &^ uint64(absent))
 	}
 }
 
-func (s *scalar) factorize(ctx context.Context) Status {
-	values, state, status := s.values, s.state, Factored
+// factorize reports the failure that a single thread would have met first.
+func (s *scalar) factorize(ctx context.Context, matrix []float64) (status Status) {
+	s.ctx, s.matrix = ctx, matrix
+	clear(s.state)
+	crew.Run(s.crew, s, (*scalar).loadPart, crew.Parts(len(s.values)))
+	s.failedAt.Store(int32(len(s.branches)))
+	crew.Run(s.crew, s, (*scalar).factorizeBranch, len(s.branches))
+	for k := range s.branches {
+		if status = s.include(&s.branches[k], status); s.branches[k].stopped {
+			return status
+		}
+	}
+	s.ghostValues.collect(s.values)
+	for k, ghost := range s.state[s.ghostRows.size:] {
+		row := &s.state[s.ghostRows.of[k]]
+		row.mass, row.excess = row.mass+ghost.mass, row.excess+ghost.excess
+	}
+	s.trunk.status, s.trunk.stopped = s.eliminate(&s.trunk)
+	return s.include(&s.trunk, status)
+}
+
+// include adds the outcome of a stretch to that of the earlier ones.
+func (s *scalar) include(t *stretch, earlier Status) Status {
+	if s.dropped = append(s.dropped, t.dropped...); t.stopped {
+		return t.status
+	}
+	return worse(earlier, t.status)
+}
+
+func (s *scalar) factorizeBranch(k, _ int) {
+	if t := &s.branches[k]; int32(k) < s.failedAt.Load() {
+		if t.status, t.stopped = s.eliminate(t); t.stopped {
+			s.failedAt.note(int32(k))
+		}
+	}
+}
+
+func (s *scalar) eliminate(t *stretch) (status Status, stopped bool) {
+	values, state := s.values, s.state
 	floor, variables := s.rule.floor, s.rule.variables
-	at, next := 0, 0
-	for k, st := range s.steps {
-		if k&0xffff == 0xffff && ctx.Err() != nil {
-			return Cancelled
+	at, next, own := t.from.value, t.from.destination, t.from.column
+	t.dropped = t.dropped[:0]
+	for k, st := range s.steps[t.from.step:t.to.step] {
+		if k&0xffff == 0xffff && s.ctx.Err() != nil {
+			return Cancelled, true
 		}
 		height, v := int(st.height), s.rows[at]
-		excess, found := state[v].excess, Factored
+		excess, found := state[own].excess, Factored
 		if v >= variables {
 			excess--
 		}
 		if st.pair {
 			var gained int32
-			gained, found = s.eliminatePair(at, height, s.destinations[next:])
+			gained, found = s.eliminatePair(at, own, height, s.destinations[next:])
 			excess += gained
-			at += height + 2
+			at, own = at+height+2, own+1
 		} else {
 			var inverse float64
-			if d := values[at]; math.Abs(d) > safeShare*state[v].mass+floor[v] {
+			if d := values[at]; math.Abs(d) > safeShare*state[own].mass+floor[v] {
 				inverse = 1 / d
-			} else {
-				inverse, found = s.examine(at, height)
+			} else if inverse, found = s.rule.single(v, values[at:][:height+1], state[own].mass); inverse == 0 && found == Factored {
+				t.dropped = append(t.dropped, v)
 			}
 			if values[at] = inverse; inverse <= 0 {
 				excess++
@@ -105,20 +169,19 @@ func (s *scalar) factorize(ctx context.Context) Status {
 			}
 		}
 		if found != Factored {
-			return found
+			return found, true
 		}
 		if excess > int32(st.constraints) {
-			return Indefinite
+			return Indefinite, true
 		}
 		if height > 0 {
 			state[s.rows[at+1]].excess += excess
 		} else {
 			status = worse(status, inertiaOf(excess))
 		}
-		at += height + 1
-		next += height * (height + 1) / 2
+		at, next, own = at+height+1, next+height*(height+1)/2, own+1
 	}
-	return status
+	return status, false
 }
 
 func eliminateSingle(values []float64, state []rowState, column []float64, rows, destinations []int32, inverse float64) {
@@ -133,21 +196,13 @@ func eliminateSingle(values []float64, state []rowState, column []float64, rows,
 	}
 }
 
-func (s *scalar) examine(at, height int) (inverse float64, status Status) {
-	v := s.rows[at]
-	if inverse, status = s.rule.single(v, s.values[at:][:height+1], s.state[v].mass); inverse == 0 && status == Factored {
-		s.dropped = append(s.dropped, v)
-	}
-	return inverse, status
-}
-
 // eliminatePair returns what the pivot and its second row add to the excess.
-func (s *scalar) eliminatePair(at, height int, destinations []int32) (excess int32, status Status) {
+func (s *scalar) eliminatePair(at, own, height int, destinations []int32) (excess int32, status Status) {
 	values, state := s.values, s.state
 	second := at + height + 2
 	p := block{values[at], values[at+1], values[second]}
 	mate := s.rows[second]
-	if !s.rule.acceptsPair(s.rows[at], p, state[s.rows[at]].mass, state[mate].mass) {
+	if !s.rule.acceptsPair(s.rows[at], p, state[own].mass, state[own+1].mass) {
 		return 0, Unstable
 	}
 	inverse := p.inverse()
@@ -158,64 +213,16 @@ func (s *scalar) eliminatePair(at, height int, destinations []int32) (excess int
 		l, r := inverse.times(u, v)
 		left[q], right[q] = l, r
 		state[rows[q]].mass += math.Abs(l*u) + math.Abs(r*v)
-		for p, to := range destinations[:q+1] {
+		targets := destinations[:q+1]
+		left, right := left[:len(targets)], right[:len(targets)]
+		for p, to := range targets {
 			values[to] -= left[p]*u + right[p]*v
 		}
 		destinations = destinations[q+1:]
 	}
-	excess = int32(p.negatives()) + state[mate].excess
+	excess = int32(p.negatives()) + state[own+1].excess
 	if mate >= s.rule.variables {
 		excess--
 	}
 	return excess, Factored
-}
-
-// forward applies L⁻¹ and then D⁻¹ of these columns.
-func (s *scalar) forward(x []float64) {
-	rows, values, at := s.rows, s.values[:len(s.rows)], 0
-	for _, st := range s.steps {
-		height, v := int(st.height), rows[at]
-		xv := x[v]
-		if !st.pair {
-			x[v] = xv * values[at]
-			end := at + 1 + height
-			for at++; at < end; at++ {
-				x[rows[at]] -= values[at] * xv
-			}
-			continue
-		}
-		second, mate := at+height+2, rows[at+1]
-		xm := x[mate]
-		x[v], x[mate] = block{values[at], values[at+1], values[second]}.times(xv, xm)
-		for at += 2; at < second; at++ {
-			x[rows[at]] -= values[at]*xv + values[at+height+1]*xm
-		}
-		at += height + 1
-	}
-}
-
-// backward applies L⁻ᵀ. The nearest row was found last, so its term comes last.
-func (s *scalar) backward(x []float64) {
-	rows, values, at := s.rows, s.values[:len(s.rows)], len(s.rows)-1
-	for k := len(s.steps) - 1; k >= 0; k-- {
-		height := int(s.steps[k].height)
-		own := at - height
-		v := rows[own]
-		sum := x[v]
-		if !s.steps[k].pair {
-			for ; at > own; at-- {
-				sum -= values[at] * x[rows[at]]
-			}
-			x[v], at = sum, own-1
-			continue
-		}
-		first := rows[own-height-2]
-		other := x[first]
-		for ; at > own; at-- {
-			xr := x[rows[at]]
-			sum -= values[at] * xr
-			other -= values[at-height-1] * xr
-		}
-		x[v], x[first], at = sum, other, own-height-3
-	}
 }

@@ -3,16 +3,15 @@ package ldl
 import (
 	"cmp"
 	"slices"
-	"sync"
-	"sync/atomic"
 
+	"github.com/trilha-nlp/trilha/internal/crew"
 	"github.com/trilha-nlp/trilha/internal/kernel"
 )
 
 // Costs are in rough nanoseconds.
 const (
-	startCost    = 1e5 // of waking another thread and waiting for it
-	sharedUpdate = 6e6 // operations from which one update is split among threads
+	startCost    = 2e4 // of handing work to another thread and waiting for it
+	sharedUpdate = 6e5 // operations from which one update is split among threads
 )
 
 func (n *supernode) cost() float64 {
@@ -123,39 +122,19 @@ func balance(branches []branch, threads int) (gain float64) {
 // updater applies the updates of a front, on several threads if they are large.
 type updater struct {
 	kernel.Update
-	kernels       kernel.Set
-	next          atomic.Int32
-	running       sync.WaitGroup
-	workAndSignal func()
+	kernels kernel.Set
 }
 
-func (u *updater) apply(kernels kernel.Set, threads int) {
-	u.kernels = kernels
-	helpers := min(threads-1, u.Order*u.Order*u.Depth/sharedUpdate)
-	if helpers <= 0 {
-		for part := u.Parts() - 1; part >= 0; part-- {
-			kernels.Apply(&u.Update, part)
-		}
+// apply takes a nil crew if no other thread is free.
+func (u *updater) apply(kernels kernel.Set, helpers *crew.Crew) {
+	if u.kernels = kernels; helpers != nil && u.Order*u.Order*u.Depth >= sharedUpdate {
+		crew.Run(helpers, u, (*updater).applyPart, u.Parts())
 		return
 	}
-	if u.workAndSignal == nil {
-		u.workAndSignal = func() {
-			defer u.running.Done()
-			u.work()
-		}
+	for part := range u.Parts() {
+		u.applyPart(part, 0)
 	}
-	u.next.Store(int32(u.Parts()))
-	u.running.Add(helpers)
-	for range helpers {
-		go u.workAndSignal()
-	}
-	u.work()
-	u.running.Wait()
 }
 
-// work takes the tallest parts first, so that the threads finish together.
-func (u *updater) work() {
-	for part := u.next.Add(-1); part >= 0; part = u.next.Add(-1) {
-		u.kernels.Apply(&u.Update, int(part))
-	}
-}
+// applyPart counts from the tallest part, so that the threads finish together.
+func (u *updater) applyPart(part, _ int) { u.kernels.Apply(&u.Update, u.Parts()-1-part) }

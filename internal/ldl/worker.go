@@ -13,9 +13,8 @@ type span struct{ from, to int32 }
 // worker factorises some of the fronts, and owns the memory in which they are kept.
 type worker struct {
 	*multifrontal
-	number       int32
-	spans        []span // ascending
-	runAndSignal func() // made once, so that starting a goroutine allocates nothing
+	number int32
+	spans  []span // ascending
 
 	front   front
 	values  []float64 // the columns of L of each front; the open front lies just beyond them
@@ -32,10 +31,8 @@ type worker struct {
 
 func newWorker(m *multifrontal, number int) *worker {
 	w := &worker{multifrontal: m, number: int32(number)}
-	w.front.multifrontal = m
-	w.runAndSignal = func() {
-		defer m.running.Done()
-		w.run()
+	if w.front.multifrontal = m; number == 0 {
+		w.front.helpers = m.crew
 	}
 	return w
 }
@@ -77,7 +74,7 @@ func (w *worker) run() {
 			}
 			if w.status = w.factorFront(i); w.status != Factored {
 				w.failedAt = i
-				w.fail(i)
+				w.multifrontal.failedAt.note(i)
 				return
 			}
 		}
@@ -122,7 +119,6 @@ func (w *worker) openFront(node *supernode, delayed int) (start int) {
 	f := &w.front
 	f.summed = delayed + int(node.width)
 	f.order = f.summed + int(node.height)
-	f.shared = w.number == 0 && w.threads > 1
 	n := f.order
 	start, f.stride = place(len(w.values), n)
 	w.values = slices.Grow(w.values, start+n*f.stride-len(w.values))
@@ -156,7 +152,7 @@ func (w *worker) addEntries(node *supernode, delayed int) (excess int) {
 		}
 	}
 	if len(w.inherited) > 0 {
-		for k, v := range w.vertex[node.first : node.first+node.width] {
+		for k, v := range w.place[node.first : node.first+node.width] {
 			f.mass[delayed+k] = w.inherited[v].mass
 			excess += int(w.inherited[v].excess)
 		}

@@ -121,7 +121,7 @@ func TestResultsDoNotDependOnThreads(t *testing.T) {
 	want := newOutputs(p).fill(p.NewWorkspace(&parameters, 1), x, 2, y).all()
 	for _, threads := range []int{2, 3, 5} {
 		w := p.NewWorkspace(&parameters, threads)
-		if min(w.team.size(len(p.segments)-1), w.team.size(len(p.hessian.cuts)-1)) < 2 {
+		if min(w.crew.Threads(), len(p.segments)-1, len(p.hessian.cuts)-1) < 2 {
 			t.Fatal("the model is too small for threads")
 		}
 		if !sameBits(want, newOutputs(p).fill(w, x, 2, y).all()) {

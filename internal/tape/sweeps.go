@@ -134,7 +134,7 @@ func (w *Workspace) sweepAdjoints(weight float64, y []float64) {
 	p := w.p
 	if w.adjoints == nil {
 		w.adjoints = make([]float64, len(p.nodes))
-		for thread := range min(len(w.dense), w.team.size(len(p.hessian.cuts)-1)) {
+		for thread := range min(len(w.dense), max(1, len(p.hessian.cuts)-1)) {
 			w.dense[thread] = make([]float64, p.variables)
 		}
 	}

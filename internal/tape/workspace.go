@@ -5,6 +5,8 @@ import (
 	"runtime"
 	"slices"
 	"sync"
+
+	"github.com/trilha-nlp/trilha/internal/crew"
 )
 
 // Workspace evaluates a Program. Calls at the same point share their sweeps, and
@@ -14,7 +16,7 @@ import (
 type Workspace struct {
 	mu   sync.Mutex
 	p    *Program
-	team team
+	crew crew.Crew
 
 	parameters *[]float64 // the caller's, read at every call
 	used       []float64  // the parameters of the last sweep
@@ -39,7 +41,7 @@ func (p *Program) NewWorkspace(parameters *[]float64, threads int) *Workspace {
 		p: p, parameters: parameters, used: make([]float64, p.parameters),
 		values: make([]float64, p.variables+p.roots), dense: make([][]float64, threads),
 	}
-	w.team.hire(w, threads)
+	w.crew.SetThreads(threads)
 	return w
 }
 
@@ -115,9 +117,9 @@ func (w *Workspace) Hessian(values, x []float64, weight float64, y []float64) {
 	}
 }
 
-func (w *Workspace) run(j job, out []float64, shares int) {
+func (w *Workspace) run(job func(w *Workspace, share, thread int), out []float64, shares int) {
 	w.out = out
-	w.team.run(j, shares)
+	crew.Run(&w.crew, w, job, shares)
 	w.out = nil
 }
 
@@ -133,7 +135,7 @@ func (w *Workspace) evaluate(x []float64) {
 	copy(w.values, x)
 	copy(w.used, parameters)
 	w.sweepValues(0, w.p.segments[0].node)
-	w.team.run((*Workspace).valueShare, len(w.p.segments)-1)
+	crew.Run(&w.crew, w, (*Workspace).valueShare, len(w.p.segments)-1)
 	w.evaluated, w.derived = true, false
 }
 
@@ -154,7 +156,7 @@ func (w *Workspace) derive(x []float64) {
 		copy(w.gradients[p.variables:], p.inner.base[p.variables:])
 	}
 	w.sweepDerivatives(segment{}, p.segments[0])
-	w.team.run((*Workspace).derivativeShare, len(p.segments)-1)
+	crew.Run(&w.crew, w, (*Workspace).derivativeShare, len(p.segments)-1)
 	w.derived = true
 }
 
