@@ -16,11 +16,11 @@ const (
 
 // aimedStep leaves in s.centred the Newton direction toward the central point of mu.
 func (s *Stepper) aimedStep(mu float64) Step {
-	b, d := &s.sides, &s.centred
+	d := &s.centred
 	vec.Fill(s.aim, mu)
 	s.solveFor(d, mu, s.aim)
 	share := 1 - vec.Clamp(mu, leastKept, mostKept)
-	return Step{Primal: min(1, share*toBoundary(b.distance, d.distance)), Dual: min(1, share*toBoundary(b.dual, d.dual)), Sigma: mu / max(mu, s.Mu())}
+	return Step{Primal: min(1, share*d.primalRoom), Dual: min(1, share*d.dualRoom), Sigma: mu / max(mu, s.Mu())}
 }
 
 // Deviation returns the largest residual of the equations that define the central

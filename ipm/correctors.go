@@ -31,11 +31,11 @@ func (r Rule) correction() correction {
 // correct leaves in s.centred the direction of Mehrotra, "On the implementation of a primal-dual
 // interior point method", and returns the longest step along it in the neighbourhood.
 func (s *Stepper) correct(mu, lowest float64) Step {
-	primal, dual := s.sides.toBounds(&s.affine)
+	primal, dual := s.affine.toBounds()
 	sigma := max(lowest, math.Pow(vec.Clamp(s.sides.muAfter(&s.affine, primal, dual)/mu, 0, 1), 3))
 	how := s.Rule.correction()
 	s.solve(&s.centred, sigma*mu, min(1, primal*dual/how.full))
-	step := s.sides.along(&s.centred, how.edge)
+	step := s.along(&s.centred, how.edge)
 	for tries, last := 0, (Step{}); tries < how.recentrings && step != last && min(step.Primal, step.Dual) < shortStep; tries++ {
 		last, step = step, s.recentre(step, sigma*mu, how.edge)
 	}
@@ -44,23 +44,18 @@ func (s *Stepper) correct(mu, lowest float64) Step {
 }
 
 // along returns the longest step along d that keeps to the edge.
-func (b *sides) along(d *direction, edge float64) Step {
-	primal, dual := b.toBounds(d)
-	t := b.toEdge(d, primal, dual, edge)
+func (s *Stepper) along(d *direction, edge float64) Step {
+	primal, dual := d.toBounds()
+	t := s.toEdge(d, primal, dual, edge)
 	return Step{Primal: t * primal, Dual: t * dual}
 }
 
 // recentre is the corrector of Gondzio, "Multiple centrality corrections in a primal-dual
 // method for linear programming". It moves toward mu the products that would block a longer step.
 func (s *Stepper) recentre(step Step, mu, edge float64) Step {
-	b, d := &s.sides, &s.centred
-	primal, dual := min(1, stretch*step.Primal+advance), min(1, stretch*step.Dual+advance)
-	for i, distance := range b.distance {
-		product := (distance + primal*d.distance[i]) * (b.dual[i] + dual*d.dual[i])
-		s.aim[i] += max(-band*mu, vec.Clamp(product, mu/band, band*mu)-product)
-	}
+	s.sweep((*Stepper).aimAtBand, sweep{mu: mu, primal: min(1, stretch*step.Primal+advance), dual: min(1, stretch*step.Dual+advance)})
 	s.solveFor(&s.affine, mu, s.aim)
-	longer := b.along(&s.affine, edge)
+	longer := s.along(&s.affine, edge)
 	if !(longer.Primal*longer.Dual >= worthwhile*step.Primal*step.Dual) {
 		return step
 	}
@@ -68,4 +63,15 @@ func (s *Stepper) recentre(step Step, mu, edge float64) Step {
 	s.affine, s.centred = s.centred, s.affine
 	longer.Primal = min(longer.Primal, 1-interior)
 	return longer
+}
+
+func (s *Stepper) aimAtBand(part, _ int) {
+	from, to := s.sides.of(part)
+	b, mu, primal, dual := s.sides.slice(from, to), s.job.mu, s.job.primal, s.job.dual
+	aim, dx, ds := s.aim[from:][:len(b.dual)], s.centred.distance[from:][:len(b.dual)], s.centred.dual[from:][:len(b.dual)]
+	low, high := mu/band, band*mu
+	for i := range b.dual {
+		product := (b.distance[i] + primal*dx[i]) * (b.dual[i] + dual*ds[i])
+		aim[i] += vec.Larger(-high, vec.Clamp(product, low, high)-product)
+	}
 }

@@ -15,7 +15,7 @@ const jumpAt, jumpLeft, jumpShare, farthestJump = 0.1, 0.3, 0.3, 10
 // and then moves inside by a share of the worst overshoot.
 func (s *Stepper) jump() bool {
 	b, a, p := &s.sides, &s.affine, s.program
-	if s.jumps == 0 || s.primalLeft <= jumpLeft || toBoundary(b.distance, a.distance) >= jumpAt || !vec.Finite(vec.Norm(a.x)+vec.Norm(a.dual)) {
+	if s.jumps == 0 || s.primalLeft <= jumpLeft || a.primalRoom >= jumpAt || !vec.Finite(vec.Norm(a.x)+vec.Norm(a.dual)) {
 		return false
 	}
 	overshoot := 0.0

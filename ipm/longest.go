@@ -54,8 +54,9 @@ func (s *Stepper) centre(mu float64) Step {
 		}
 	}
 	s.centred.blend(damped, &s.affine)
-	length := min(s.sides.toBounds(&s.centred))
-	length *= s.sides.toEdge(&s.centred, length, length, wideEdge)
+	s.sides.measureRoom(&s.centred)
+	length := min(s.centred.toBounds())
+	length *= s.toEdge(&s.centred, length, length, wideEdge)
 	return Step{Primal: length, Dual: length, Sigma: damped}
 }
 
@@ -74,31 +75,48 @@ func (s *Stepper) fits(weight, mu float64) bool {
 	return products.within(s.Rule)
 }
 
-// toBounds returns the longest primal and dual steps along d, up to 1, that stay inside.
-func (b *sides) toBounds(d *direction) (primal, dual float64) {
-	return min(1, (1-interior)*toBoundary(b.distance, d.distance)), min(1, (1-interior)*toBoundary(b.dual, d.dual))
-}
-
 // toEdge returns the share t of the given steps along d at which a product falls to edge
 // times the mean. Each product, and so the mean, is a quadratic in t.
-func (b *sides) toEdge(d *direction, primal, dual, edge float64) float64 {
-	product := func(i int) (p0, p1, p2 float64) {
-		dx, ds := primal*d.distance[i], dual*d.dual[i]
-		return b.distance[i] * b.dual[i], b.distance[i]*ds + b.dual[i]*dx, dx * ds
+func (s *Stepper) toEdge(d *direction, primal, dual, edge float64) float64 {
+	job, least, t := sweep{d: d, primal: primal, dual: dual}, math.MaxFloat64, 1.0
+	for _, found := range s.sweep((*Stepper).sumProducts, job) {
+		job.sum, least = finding{job.sum[0] + found[0], job.sum[1] + found[1], job.sum[2] + found[2]}, min(least, found[3])
 	}
+	job.share = min(edge/float64(s.Bounds()), least/job.sum[0]/2)
+	for _, found := range s.sweep((*Stepper).firstOnEdge, job) {
+		t = min(t, found[0])
+	}
+	return t
+}
+
+// product returns the coefficients of (x + t·dx)(s + t·ds).
+func product(x, dx, s, ds float64) (p0, p1, p2 float64) { return x * s, x*ds + s*dx, dx * ds }
+
+// sumProducts finds the coefficients of the sum, and the least product.
+func (s *Stepper) sumProducts(part, _ int) {
+	from, to := s.sides.of(part)
+	b, primal, dual := s.sides.slice(from, to), s.job.primal, s.job.dual
+	dx, ds := s.job.d.distance[from:][:len(b.dual)], s.job.d.dual[from:][:len(b.dual)]
 	sum0, sum1, sum2, least := 0.0, 0.0, 0.0, math.MaxFloat64
 	for i := range b.dual {
-		p0, p1, p2 := product(i)
+		p0, p1, p2 := product(b.distance[i], primal*dx[i], b.dual[i], dual*ds[i])
 		if sum0, sum1, sum2 = sum0+p0, sum1+p1, sum2+p2; p0 < least {
 			least = p0
 		}
 	}
-	t, share := 1.0, min(edge/float64(len(b.dual)), least/sum0/2)
+	s.found[part] = finding{sum0, sum1, sum2, least}
+}
+
+func (s *Stepper) firstOnEdge(part, _ int) {
+	from, to := s.sides.of(part)
+	b, job, t := s.sides.slice(from, to), &s.job, 1.0
+	dx, ds := job.d.distance[from:][:len(b.dual)], job.d.dual[from:][:len(b.dual)]
+	primal, dual, edge0, edge1, edge2 := job.primal, job.dual, job.share*job.sum[0], job.share*job.sum[1], job.share*job.sum[2]
 	for i := range b.dual {
-		p0, p1, p2 := product(i)
-		if p0, p1, p2 = p0-share*sum0, p1-share*sum1, p2-share*sum2; p0+t*(p1+t*p2) < 0 {
+		p0, p1, p2 := product(b.distance[i], primal*dx[i], b.dual[i], dual*ds[i])
+		if p0, p1, p2 = p0-edge0, p1-edge1, p2-edge2; p0+t*(p1+t*p2) < 0 {
 			t = min(t, 2*p0/math.Abs(math.Sqrt(p1*p1-4*p0*p2)-p1))
 		}
 	}
-	return t
+	s.found[part] = finding{t}
 }

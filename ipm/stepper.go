@@ -2,11 +2,15 @@ package ipm
 
 import (
 	"context"
-	"math"
+
+	"github.com/trilha-nlp/trilha/internal/crew"
 
 	"github.com/trilha-nlp/trilha/internal/vec"
 	"gonum.org/v1/gonum/floats"
 )
+
+// unsolved is the relative residual above which a direction does not solve its linear system.
+const unsolved = 1e-3
 
 // Start is the first point of a Stepper.
 type Start struct {
@@ -56,12 +60,8 @@ type Stepper struct {
 	primalLeft, dualLeft float64
 	aim                  []float64
 	affine, centred      direction
-}
-
-// sides lists the finite bounds, each as distance = sign·(x[variable] − bound) > 0.
-type sides struct {
-	variable                   []int32
-	sign, distance, dual, pull []float64
+	job                  sweep
+	found                [crew.MaxParts]finding
 }
 
 // Step reports one step.
@@ -100,35 +100,6 @@ func (s *Stepper) Begin(p *Program, start *Start) {
 	}
 }
 
-func (b *sides) collect(p *Program, x []float64, start *Start) {
-	room := 2 * len(x)
-	b.variable, b.sign = vec.Resize(b.variable, room), vec.Resize(b.sign, room)
-	b.distance, b.dual, b.pull = vec.Resize(b.distance, room), vec.Resize(b.dual, room), vec.Resize(b.pull, room)
-	count := 0
-	add := func(j int, sign, distance float64, duals []float64) {
-		dual, origin := start.Mu/distance, distance
-		if duals != nil && duals[j] > dual {
-			dual = duals[j]
-		}
-		if start.FromZero {
-			origin -= sign * x[j]
-		}
-		b.variable[count], b.sign[count] = int32(j), sign
-		b.distance[count], b.dual[count], b.pull[count] = distance, dual, 1/max(origin, start.Reach)
-		count++
-	}
-	for j, value := range x {
-		if !math.IsInf(p.Lower[j], -1) {
-			add(j, 1, value-p.Lower[j], start.LowerDuals)
-		}
-		if !math.IsInf(p.Upper[j], 1) {
-			add(j, -1, p.Upper[j]-value, start.UpperDuals)
-		}
-	}
-	b.variable, b.sign = b.variable[:count], b.sign[:count]
-	b.distance, b.dual, b.pull = b.distance[:count], b.dual[:count], b.pull[:count]
-}
-
 // measure brings force, residual and value up to date.
 func (s *Stepper) measure(atZero bool) {
 	p := s.program
@@ -159,10 +130,7 @@ func (s *Stepper) measure(atZero bool) {
 // Step factorises once and moves, aiming at no μ below floor.
 func (s *Stepper) Step(ctx context.Context, floor float64) (Step, error) {
 	b := &s.sides
-	clear(s.sigma)
-	for i, j := range b.variable {
-		s.sigma[j] += b.dual[i] / b.distance[i]
-	}
+	s.sweep((*Stepper).weighBounds, sweep{})
 	if err := s.system.Factorize(ctx, s.program, s.sigma, s.weights); err != nil {
 		return Step{}, err
 	}
@@ -185,18 +153,38 @@ func (s *Stepper) Step(ctx context.Context, floor float64) (Step, error) {
 	if !vec.Finite(floats.Sum(chosen.x) + floats.Sum(chosen.y) + floats.Sum(chosen.dual) + step.Primal + step.Dual) {
 		return step, ErrBreakdown
 	}
-	floats.AddScaled(s.X, step.Primal, chosen.x)
-	floats.AddScaled(b.distance, step.Primal, chosen.distance)
+	s.sweep((*Stepper).movePart, sweep{d: chosen, primal: step.Primal, dual: step.Dual})
 	if s.Rule == Centred {
 		floats.AddScaled(s.Y, min(step.Primal, step.Dual), chosen.y)
 	} else {
 		floats.AddScaled(s.Y, step.Primal, chosen.y)
 	}
-	floats.AddScaled(b.dual, step.Dual, chosen.dual)
 	s.primalLeft *= 1 - step.Primal
 	s.dualLeft *= 1 - min(step.Primal, step.Dual)
-	s.measure(false)
+	if s.measure(false); chosen.error > unsolved && s.firstResidual > 0 {
+		// Rows contradict each other, or the factor is too poor: the step did not do what its length says.
+		s.primalLeft = max(s.primalLeft, vec.Norm(s.residual)/s.firstResidual)
+	}
 	return step, nil
+}
+
+// weighBounds sets a part of Σ, the barrier's curvature.
+func (s *Stepper) weighBounds(part, _ int) {
+	first, end := crew.Range(len(s.X), part)
+	b := s.sides.slice(s.sides.of(part))
+	clear(s.sigma[first:end])
+	for i, j := range b.variable {
+		s.sigma[j] += b.dual[i] / b.distance[i]
+	}
+}
+
+func (s *Stepper) movePart(part, _ int) {
+	first, end := crew.Range(len(s.X), part)
+	from, to := s.sides.of(part)
+	b, job := &s.sides, &s.job
+	floats.AddScaled(s.X[first:end], job.primal, job.d.x[first:end])
+	floats.AddScaled(b.distance[from:to], job.primal, job.d.distance[from:to])
+	floats.AddScaled(b.dual[from:to], job.dual, job.d.dual[from:to])
 }
 
 // Value returns gᵀx + ½ xᵀH x.

@@ -13,7 +13,8 @@ import (
 var ErrBreakdown = errors.New("ipm: the Newton system cannot be solved")
 
 const (
-	solveTolerance = 1e-9
+	// A step whose model is built anew at its end can be rougher than one of a long walk.
+	solveTolerance, roughTolerance = 1e-9, 1e-6
 	// Below cheapFlops a wasted factorisation costs less than an evaluation.
 	cheapFlops = 1e5
 	// The search for a shift starts shiftFall below the last one, and climbs by shiftRise.
@@ -86,7 +87,9 @@ func (s *System) Try(ctx context.Context, p *Program, sigma, weights []float64, 
 	if p.Jacobian != nil {
 		jacobian = p.Jacobian.Values
 	}
-	s.shift = shift
+	if s.shift = shift; !s.kkt.Ordered() && !s.Cheap() && p.Lower != nil {
+		s.kkt.ExpectFlat(p.Lower, p.Upper)
+	}
 	switch s.kkt.Factorize(ctx, hessian, s.diagonal, jacobian, p.Damping) {
 	case kkt.Convex:
 		return s.woodbury.prepare(s.kkt, p), nil
@@ -137,7 +140,18 @@ func (s *System) Factorize(ctx context.Context, p *Program, sigma, weights []flo
 }
 
 // Solve uses the factorisation at hand. x may alias rx, and y ry.
-func (s *System) Solve(x, y, rx, ry []float64) {
-	s.kkt.Solve(x, y, rx, ry, solveTolerance)
+func (s *System) Solve(x, y, rx, ry []float64) { s.solve(x, y, rx, ry, solveTolerance) }
+
+// solve returns the relative residual.
+func (s *System) solve(x, y, rx, ry []float64, tolerance float64) float64 {
+	residual := s.kkt.Solve(x, y, rx, ry, tolerance)
 	s.woodbury.correct(x, y)
+	return residual
+}
+
+func (r Rule) solveTolerance() float64 {
+	if r == Centred {
+		return roughTolerance
+	}
+	return solveTolerance
 }

@@ -41,6 +41,7 @@ func (c *CentralPath) Reset() { c.trust, c.pace = trust{}, pace{} }
 // Improve implements Phase.
 func (c *CentralPath) Improve(ctx context.Context, task *Task) (Report, error) {
 	report, continues := Report{Action: "stuck"}, c.continues(task)
+	c.convex = false
 	if err := c.build(ctx, task); err != nil {
 		return report, err
 	}

@@ -83,7 +83,7 @@ func (m *model) estimateMultipliers(ctx context.Context, task *Task) error {
 // project replaces v by the d with metric∘d + Jᵀy = v and J d = 0. After a breakdown both are zero.
 func project(ctx context.Context, form *standard.Form, metric, v, y []float64) error {
 	system := form.Stepper().System()
-	convex, err := system.Try(ctx, &ipm.Program{Gradient: v, Jacobian: form.Jacobian}, metric, nil, 0)
+	convex, err := system.Try(ctx, &ipm.Program{Gradient: v, Jacobian: form.Jacobian, Lower: form.Lower, Upper: form.Upper}, metric, nil, 0)
 	if clear(y); convex {
 		system.Solve(v, y, v, y)
 	} else {

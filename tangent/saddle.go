@@ -33,7 +33,7 @@ func (c *CentralPath) Examine(ctx context.Context, task *Task) (minimum bool, re
 	if !form.Exact() {
 		return false, report, nil
 	}
-	if !form.HasObjective() || len(form.Hessian.Values) == 0 {
+	if !form.HasObjective() || len(form.Hessian.Values) == 0 || c.convex && c.endsAt(task.From) {
 		return true, report, nil
 	}
 	task.Carry, task.Multipliers.Known = false, true
@@ -89,11 +89,15 @@ func (c *CentralPath) findNegativeCurvature(task *Task, sigma []float64) bool {
 	return false
 }
 
+// worthwhileGain is the least fall of f for which a saddle is left.
+func worthwhileGain(task *Task) float64 {
+	return curvatureTolerance * max(math.Abs(task.From.F), leastModel*task.Form.ObjectiveUnit())
+}
+
 // escape tries ever shorter steps in both senses of the direction found.
 func (c *CentralPath) escape(task *Task, report *Report) {
 	form, z, x := task.Form, task.From, task.To
-	worthwhile := curvatureTolerance * max(math.Abs(z.F), leastModel*form.ObjectiveUnit())
-	for t := 0.5; -t*t*c.curvature/2 > worthwhile; t /= 4 {
+	for t := 0.5; -t*t*c.curvature/2 > worthwhileGain(task); t /= 4 {
 		for _, sense := range [...]float64{t, -t} {
 			form.Move(x, z.X, sense, c.d, escapeKeep)
 			predicted := -t * t * c.curvature / 2

@@ -18,6 +18,8 @@ const (
 	// A stride that leaves more than the share blockedLeft of the residual is blocked. The path then
 	// starts anew with μ times blockedLift, and its rows are elastic from there on.
 	blockedLeft, blockedLift = 0.95, 100
+	// The same lift, up to maxLifts times, follows slowStrides in a row that leave more than slowLeft.
+	slowLeft, slowStrides, maxLifts = 0.85, 3, 2
 	// Elastic rows give way where the multipliers would change by stiffness times their norm.
 	stiffness = 30
 	// After more than maxCrawls strides in a row that promise to leave the share crawlLeft of H,
@@ -29,24 +31,31 @@ const (
 	// A stride lowers the barrier function, which the filter does not judge. Up to maxLeaps of them
 	// in a run may pass the filter, if they raise H by less than the factor leapRise.
 	maxLeaps, leapRise = 30, 2
-	// At a KKT error above lostMultipliers, they are worth less than a new estimate.
+	// At a KKT error above lostMultipliers, they are worth less than a new estimate. That is made
+	// once in a run, since the new path brings large multipliers of its own.
 	lostMultipliers = 1e3
+	// Over a step shorter than settledStep, the curvature is taken as constant.
+	settledStep = 1e-3
 )
 
 // pace is the memory of the strides of a run. A stride is a carried walk of a point or a few,
 // after which the model is built anew and the same path goes on. Far from the constraints their
 // linearisation holds for little of the way, and often has no solution within the bounds.
 type pace struct {
-	points        int // 0 before the first stride
-	crawls, leaps int
-	left          float64 // the share of its residual that the last one left
-	elastic       bool
+	points             int // 0 before the first stride
+	slow, crawls       int // in a row
+	lifts, leaps       int
+	left, startMu      float64 // of the last stride: the share of its residual that it left, and its floor
+	elastic, estimated bool
+	// convex says that the last one had a convex model, so near its end and under so weak a barrier
+	// that Examine would find the same.
+	convex bool
 }
 
 // strides reports whether a new model is worth more than another point on the old one.
 func (c *CentralPath) strides(task *Task) bool {
 	form := task.Form
-	return task.Carry && !c.unbounded && !form.Linear() && form.Exact() && !form.Stepper().System().Cheap()
+	return task.Carry && !form.Linear() && form.Exact() && !form.Stepper().System().Cheap()
 }
 
 func (c *CentralPath) stride(ctx context.Context, task *Task, continues bool) (Report, error) {
@@ -54,7 +63,14 @@ func (c *CentralPath) stride(ctx context.Context, task *Task, continues bool) (R
 	if c.points == 0 {
 		task.Radius, c.points = strideRadius, 1
 	}
-	arrival, err := c.setOut(ctx, task, continues, 1, &report)
+	lift := 1.0
+	if c.slow >= slowStrides && c.lifts < maxLifts {
+		continues, lift, c.slow, c.lifts = false, blockedLift, 0, c.lifts+1
+	}
+	arrival, err := c.setOut(ctx, task, continues, lift, &report)
+	if c.slow++; c.left < slowLeft {
+		c.slow = 0
+	}
 	if err == nil && c.left > blockedLeft && !c.elastic {
 		c.elastic = true
 		arrival, err = c.setOut(ctx, task, false, blockedLift, &report)
@@ -71,7 +87,7 @@ func (c *CentralPath) stride(ctx context.Context, task *Task, continues bool) (R
 		c.crawls = 0
 		return report, nil
 	}
-	if c.leaps < maxLeaps {
+	if c.leaps < maxLeaps && !c.unbounded {
 		c.leapCeiling = leapRise * h
 	}
 	t := c.search(task, &c.trial, &report)
@@ -86,8 +102,9 @@ func (c *CentralPath) stride(ctx context.Context, task *Task, continues bool) (R
 	if c.points = min(longestStride, 2*c.points); t < 1 || task.To.H >= promised+exactEnough*(h-promised) {
 		c.points = 1
 	}
-	if c.accept(task, t, length, &report); task.Error > lostMultipliers {
-		task.Multipliers.Known = false
+	c.convex = t == 1 && report.Shift == 0 && report.Start == "continued" && length < settledStep && max(task.Mu, c.startMu) < worthwhileGain(task)
+	if c.accept(task, t, length, &report); task.Error > lostMultipliers && !c.estimated {
+		task.Multipliers.Known, c.estimated = false, true
 	}
 	return report, nil
 }
@@ -106,6 +123,7 @@ func (c *CentralPath) setOut(ctx context.Context, task *Task, continues bool, li
 			share = raisedFloor
 		}
 		start.Mu = max(share*floor, aboveFloor*task.Form.SmallestMu())
+		c.startMu = start.Mu
 		stepper.Begin(&c.program, &start)
 		arrival, err = c.follow(ctx, task, "continued", c.points, report)
 	} else {

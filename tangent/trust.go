@@ -1,6 +1,10 @@
 package tangent
 
-import "cmp"
+import (
+	"cmp"
+
+	"github.com/trilha-nlp/trilha/nlp/standard"
+)
 
 const (
 	// Each call starts with at least leastRadius, so that one bad model is forgotten.
@@ -32,11 +36,12 @@ type trust struct {
 // continues reports whether the multipliers are those of a path that ended at task.From.
 // Before the first step they can only come from an earlier solve.
 func (r *trust) continues(task *Task) bool {
-	z := task.From
-	continues := task.Multipliers.Known && !r.givenUp && (r.lastLength == 0 || z.F == r.endF && z.H == r.endH)
+	continues := task.Multipliers.Known && !r.givenUp && (r.lastLength == 0 || r.endsAt(task.From))
 	r.givenUp = true
 	return continues
 }
+
+func (r *trust) endsAt(z *standard.Point) bool { return z.F == r.endF && z.H == r.endH }
 
 // way returns how far a variable can be expected to go, relative to its size.
 func (r *trust) way(task *Task) float64 { return min(task.Radius, cmp.Or(r.lastLength, task.Radius)) }

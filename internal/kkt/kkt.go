@@ -11,6 +11,7 @@ import (
 
 	"github.com/trilha-nlp/trilha/internal/crew"
 	"github.com/trilha-nlp/trilha/internal/sparse"
+	"github.com/trilha-nlp/trilha/internal/vec"
 )
 
 // Outcome is what a factorisation found.
@@ -49,6 +50,7 @@ type System struct {
 func New(hessian, jacobian *sparse.Matrix) *System {
 	s := &System{matrix: newMatrix(hessian, jacobian)}
 	s.strategy = newStrategy(&s.matrix)
+	s.matrix.crew = s.Crew()
 	s.refiner = newRefiner(s.matrix.Rows)
 	return s
 }
@@ -92,4 +94,18 @@ func (s *System) Flops() float64 {
 func (s *System) Forget() {
 	s.strategy.memory, s.ready = memory{}, false
 	s.strategy.analysis.ForgetZeros()
+}
+
+// Ordered reports whether a factorisation has chosen the order.
+func (s *System) Ordered() bool { return s.strategy.orders > 0 }
+
+// ExpectFlat keeps the first order from relying on the diagonal of a variable that has no bounds and
+// none in H. A least-norm problem gives it one, and the next matrix would need another plan.
+func (s *System) ExpectFlat(lower, upper []float64) {
+	k := &s.matrix
+	for j := range k.variables {
+		if missing := k.Start[j+1]-k.Start[j] > k.hessianStart[j+1]-k.hessianStart[j]; missing && !vec.Finite(lower[j]) && !vec.Finite(upper[j]) {
+			s.strategy.analysis.NoteZero(j)
+		}
+	}
 }

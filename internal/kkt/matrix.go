@@ -2,7 +2,9 @@ package kkt
 
 import (
 	"math"
+	"slices"
 
+	"github.com/trilha-nlp/trilha/internal/crew"
 	"github.com/trilha-nlp/trilha/internal/sparse"
 )
 
@@ -12,6 +14,15 @@ type matrix struct {
 	variables    int
 	hessianStart []int32
 	zeros        int // on the diagonal of the variables
+
+	crew    *crew.Crew
+	loading struct {
+		hessian, primal, jacobian []float64
+		dual                      float64
+		zeros                     [crew.MaxParts]int
+		invalid                   [crew.MaxParts]bool
+	}
+	product product
 }
 
 func newMatrix(hessian, jacobian *sparse.Matrix) matrix {
@@ -40,86 +51,49 @@ func newMatrix(hessian, jacobian *sparse.Matrix) matrix {
 
 // load stores new values, and reports whether they are all valid.
 func (k *matrix) load(hessian, primal, jacobian []float64, dual float64) bool {
-	n, values := k.variables, k.Values
-	k.loadHessian(hessian)
-	k.zeros = 0
-	for i, end := range k.Start[1 : n+1] {
-		if i < len(primal) {
-			values[end-1] += primal[i]
-		}
-		if values[end-1] == 0 {
-			k.zeros++
-		}
+	job, parts := &k.loading, crew.Parts(k.Rows)
+	job.hessian, job.primal, job.jacobian, job.dual = hessian, primal, jacobian, dual
+	crew.Run(k.crew, k, (*matrix).loadPart, parts)
+	job.hessian, job.primal, job.jacobian, k.zeros = nil, nil, nil, 0
+	for _, zeros := range job.zeros[:parts] {
+		k.zeros += zeros
 	}
-	at := int(k.Start[n])
-	for i, end := range k.Start[n+1:] {
-		for offset := int(k.Start[n]) + i; at < int(end)-1; at++ {
-			values[at] = jacobian[at-offset]
-		}
-		values[at] = -dual
-		at++
-	}
-	return dual >= 0 && dual <= math.MaxFloat64 && allFinite(values)
+	return dual >= 0 && dual <= math.MaxFloat64 && !slices.Contains(job.invalid[:parts], true)
 }
 
-func (k *matrix) loadHessian(hessian []float64) {
-	values := k.Values[:k.Start[k.variables]]
-	if len(hessian) == len(values) {
-		copy(values, hessian)
-		return
-	}
-	if clear(values); len(hessian) == 0 {
-		return
-	}
-	for i, at := range k.Start[:k.variables] {
-		for _, h := range hessian[k.hessianStart[i]:k.hessianStart[i+1]] {
-			values[at] = h
-			at++
+func (k *matrix) loadPart(part, _ int) {
+	job, n, values, zeros := &k.loading, k.variables, k.Values, 0
+	from, to := crew.Range(k.Rows, part)
+	for i := from; i < min(to, n); i++ {
+		at, end := k.Start[i], k.Start[i+1]
+		if len(job.hessian) > 0 {
+			for _, h := range job.hessian[k.hessianStart[i]:k.hessianStart[i+1]] {
+				values[at] = h
+				at++
+			}
+		}
+		for ; at < end; at++ {
+			values[at] = 0
+		}
+		if i < len(job.primal) {
+			values[end-1] += job.primal[i]
+		}
+		if values[end-1] == 0 {
+			zeros++
 		}
 	}
+	for i, jacobian := max(from, n), job.jacobian; i < to; i++ {
+		at, last := int(k.Start[i]), int(k.Start[i+1])-1
+		for offset := int(k.Start[n]) + i - n; at < last; at++ {
+			values[at] = jacobian[at-offset]
+		}
+		values[last] = -job.dual
+	}
+	job.zeros[part], job.invalid[part] = zeros, !allFinite(values[k.Start[from]:k.Start[to]])
 }
 
 // definite reports that there are no constraints, so that only a positive definite K is convex.
 func (k *matrix) definite() bool { return k.variables == k.Rows }
-
-// terms holds the largest term in each block of equations.
-type terms struct{ top, bottom float64 }
-
-// residual sets r = b − K z.
-func (k *matrix) residual(r, b, z []float64) terms {
-	index, values := k.Index, k.Values[:len(k.Index)]
-	start := k.Start[1:]
-	r, b, z = r[:len(start)], b[:len(start)], z[:len(start)]
-	var own, top float64 // the largest terms of the present block's rows, and of the upper triangle
-	at := 0
-	for i, end := range start {
-		if i == k.variables {
-			top, own = max(top, own), 0
-		}
-		zi, ri := z[i], b[i]
-		for ; at < int(end)-1; at++ {
-			j := index[at]
-			along, across := values[at]*z[j], values[at]*zi
-			ri -= along
-			r[j] -= across
-			if math.Abs(along) > own {
-				own = math.Abs(along)
-			}
-			if math.Abs(across) > top {
-				top = math.Abs(across)
-			}
-		}
-		term := values[at] * zi
-		if r[i] = ri - term; math.Abs(term) > own {
-			own = math.Abs(term)
-		}
-		at++
-	}
-	if k.definite() {
-		return terms{top: max(top, own)}
-	}
-	return terms{top, own}
-}
 
 // allFinite relies on 0·x being NaN unless x is finite.
 func allFinite(x []float64) bool {

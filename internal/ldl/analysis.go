@@ -40,6 +40,9 @@ func (a *Analysis) NoteZeros() {
 	}
 }
 
+// NoteZero does the same for one row, whose diagonal is yet to be zero.
+func (a *Analysis) NoteZero(row int) { a.flat[row] = true }
+
 // ForgetZeros undoes NoteZeros.
 func (a *Analysis) ForgetZeros() { clear(a.flat) }
 

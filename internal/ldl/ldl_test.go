@@ -31,6 +31,30 @@ func saddle(random *rand.Rand, n, m int, diagonal float64) *sparse.Matrix {
 	return sparse.Assemble(n+m, n+m, entries, values)
 }
 
+// grid returns the matrix of a control problem on a square of side×side points.
+func grid(random *rand.Rand, side int) *sparse.Matrix {
+	var entries []sparse.Entry
+	var values []float64
+	put := func(i, j int, value float64) {
+		entries, values = append(entries, sparse.Entry{Row: i, Col: j}), append(values, value)
+	}
+	points := side * side
+	for k := range points {
+		row := 2*points + k
+		put(k, k, 1+random.Float64())
+		put(points+k, points+k, 1+random.Float64())
+		put(row, row, 0)
+		put(row, k, 4)
+		put(row, points+k, 1)
+		for _, neighbour := range []int{k - side, k - 1, k + 1, k + side} {
+			if neighbour >= 0 && neighbour < points {
+				put(row, neighbour, -random.Float64())
+			}
+		}
+	}
+	return sparse.Assemble(3*points, 3*points, entries, values)
+}
+
 func negativeEigenvalues(a *sparse.Matrix) (count int) {
 	dense := mat.NewSymDense(a.Rows, nil)
 	for k, e := range a.Entries() {
@@ -96,10 +120,10 @@ func TestInertiaAndSolutionsAgreeWithDenseAlgebra(t *testing.T) {
 }
 
 func TestThreadsDoNotChangeABit(t *testing.T) {
-	a := saddle(rand.New(rand.NewPCG(2, 2)), 9000, 4500, 8)
+	a := grid(rand.New(rand.NewPCG(2, 2)), 70)
 	var answers [][]float64
 	for _, threads := range []int{1, 3} {
-		analysis, leader := leaderOf(a, 9000)
+		analysis, leader := leaderOf(a, 2*70*70)
 		analysis.Crew.SetThreads(threads)
 		if status := leader.Factorize(t.Context(), Options{Threshold: 0.1}); status != Factored {
 			t.Fatalf("the status is %d", status)

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/trilha-nlp/trilha/internal/crew"
 	"github.com/trilha-nlp/trilha/internal/sparse"
 	"github.com/trilha-nlp/trilha/internal/vec"
 	"gonum.org/v1/gonum/floats"
@@ -52,6 +53,9 @@ type Problem struct {
 	Time                             time.Duration
 	// OnFailure, if not nil, hears of each failed evaluation.
 	OnFailure func(error)
+
+	// Crew has the threads for loops over the problem.
+	Crew crew.Crew
 
 	slots   []int32 // nil when the user's order is the matrix's
 	entries []float64

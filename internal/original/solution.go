@@ -39,7 +39,7 @@ func (p *Problem) Measure(s *Solution) {
 	s.Absolute = Residuals{}
 	for i, c := range s.C {
 		amount, _ := Violation(c, p.RowLower[i], p.RowUpper[i])
-		s.Absolute.Infeasibility = max(s.Absolute.Infeasibility, amount)
+		s.Absolute.Infeasibility = vec.Larger(s.Absolute.Infeasibility, amount)
 	}
 	if !s.Defined {
 		clear(reduced)
@@ -57,28 +57,28 @@ func (p *Problem) Measure(s *Solution) {
 	}
 	for j, r := range reduced {
 		if distance, bound := Pressed(s.X[j], p.Sense*r, p.Lower[j], p.Upper[j]); p.near(j, distance, bound) {
-			s.Absolute.Complementarity = max(s.Absolute.Complementarity, math.Abs(r)*distance)
+			s.Absolute.Complementarity = vec.Larger(s.Absolute.Complementarity, math.Abs(r)*distance)
 		} else {
-			s.Absolute.Stationarity, reduced[j] = max(s.Absolute.Stationarity, math.Abs(r)), 0
+			s.Absolute.Stationarity, reduced[j] = vec.Larger(s.Absolute.Stationarity, math.Abs(r)), 0
 		}
 	}
 	for i, y := range s.Duals {
 		if y != 0 && p.RowLower[i] < p.RowUpper[i] {
 			distance, _ := Pressed(s.C[i], p.Sense*y, p.RowLower[i], p.RowUpper[i])
-			s.Absolute.Complementarity = max(s.Absolute.Complementarity, math.Abs(y)*distance)
+			s.Absolute.Complementarity = vec.Larger(s.Absolute.Complementarity, math.Abs(y)*distance)
 		}
 	}
 }
 
 // near reports whether a bound of variable j is close enough to have a multiplier.
 func (p *Problem) near(j int, distance, bound float64) bool {
-	return distance < max(1, math.Abs(bound), p.Units.Variable(j))
+	return distance < 1 || distance < math.Abs(bound) || distance < p.Units.Variable(j)
 }
 
 func (p *Problem) infeasibility(s *Solution, units *Units) (worst float64) {
 	for i, c := range s.C {
 		if amount, bound := Violation(c, p.RowLower[i], p.RowUpper[i]); amount > 0 {
-			worst = max(worst, amount/max(units.Row(i), math.Abs(bound)))
+			worst = vec.Larger(worst, amount/max(units.Row(i), math.Abs(bound)))
 		}
 	}
 	return worst
@@ -91,17 +91,17 @@ func (p *Problem) residuals(s *Solution, units *Units) Residuals {
 		distance, bound := Pressed(s.C[i], p.Sense*y, p.RowLower[i], p.RowUpper[i])
 		force := math.Abs(y) * units.Row(i)
 		dualSum += force
-		complementarity = max(complementarity, force*relativeGap(distance, bound, units.Row(i)))
+		complementarity = vec.Larger(complementarity, force*relativeGap(distance, bound, units.Row(i)))
 	}
 	scale := max(units.OfObjective(), dualSum/float64(100*max(1, len(s.Duals))))
 	for j, r := range s.BoundDuals {
 		distance, bound := Pressed(s.X[j], p.Sense*r, p.Lower[j], p.Upper[j])
 		unit := units.Variable(j)
-		scale = max(scale, math.Abs(p.Gradient[j])*unit)
+		scale = vec.Larger(scale, math.Abs(p.Gradient[j])*unit)
 		if force := math.Abs(r) * unit; p.near(j, distance, bound) {
-			complementarity = max(complementarity, force*relativeGap(distance, bound, unit))
+			complementarity = vec.Larger(complementarity, force*relativeGap(distance, bound, unit))
 		} else {
-			stationarity = max(stationarity, force)
+			stationarity = vec.Larger(stationarity, force)
 		}
 	}
 	return Residuals{p.infeasibility(s, units), finiteOrInf(stationarity / scale), finiteOrInf(complementarity / scale)}
@@ -127,7 +127,7 @@ func Pressed(value, force, lower, upper float64) (distance, bound float64) {
 }
 
 func relativeGap(distance, bound, unit float64) float64 {
-	if size := max(unit, math.Abs(bound)); distance < size {
+	if size := vec.Larger(unit, math.Abs(bound)); distance < size {
 		return distance / size
 	}
 	return 1

@@ -3,6 +3,7 @@ package sizes
 import (
 	"math"
 
+	"github.com/trilha-nlp/trilha/internal/crew"
 	"github.com/trilha-nlp/trilha/internal/vec"
 	"gonum.org/v1/gonum/floats"
 )
@@ -31,6 +32,8 @@ type balance struct {
 	clues  []clue
 
 	diagonal, residual, direction, product []float64
+	spill                                  []float64 // the product of the later half of many clues
+	crew                                   *crew.Crew
 }
 
 func (c *clue) sum(v []float64) float64 { return v[c.first] + v[c.second] - v[c.row] }
@@ -81,20 +84,17 @@ func (b *balance) descend() {
 		norm, largest := 0.0, 0.0
 		for k, r := range b.residual {
 			norm += r * r * b.diagonal[k]
-			largest = max(largest, math.Abs(r*b.diagonal[k]))
+			largest = vec.Larger(largest, math.Abs(r*b.diagonal[k]))
 		}
 		// A small model can afford the accuracy that its weakest clues need.
 		if largest < fitTolerance*min(1, float64(len(b.clues))/manyClues) || iteration > 0 && norm == 0 {
 			return
 		}
+		keep := norm / last
 		for k, r := range b.residual {
-			b.direction[k] = r*b.diagonal[k] + norm/last*b.direction[k]
+			b.direction[k] = r*b.diagonal[k] + keep*b.direction[k]
 		}
-		clear(b.product)
-		for k := range b.clues {
-			c := &b.clues[k]
-			c.spread(b.product, float64(c.weight)*c.sum(b.direction))
-		}
+		b.multiply()
 		curvature := floats.Dot(b.direction, b.product)
 		if !(curvature > 0) {
 			return
@@ -103,4 +103,44 @@ func (b *balance) descend() {
 		floats.AddScaled(b.residual, -norm/curvature, b.product)
 		last = norm
 	}
+}
+
+// multiply sets the product of the normal matrix with the direction, but not that of the last level.
+func (b *balance) multiply() {
+	if crew.Parts(len(b.clues)) == 1 {
+		multiplyClues(b.product, b.clues, b.direction)
+		return
+	}
+	b.spill = vec.Resize(b.spill, len(b.product))
+	crew.Run(b.crew, b, (*balance).multiplyHalf, 2)
+	floats.Add(b.product, b.spill)
+}
+
+func (b *balance) multiplyHalf(half, _ int) {
+	if cut := len(b.clues) / 2; half == 0 {
+		multiplyClues(b.product, b.clues[:cut], b.direction)
+	} else {
+		multiplyClues(b.spill, b.clues[cut:], b.direction)
+	}
+}
+
+// multiplyClues spares the clues from waiting for each other's stores. Most have the last level, which
+// is pinned, for their second, and the row of the clue before.
+func multiplyClues(product []float64, clues []clue, direction []float64) {
+	clear(product)
+	last := int32(len(product) - 1)
+	row, level, sum := last, 0.0, 0.0
+	for k := range clues {
+		c := &clues[k]
+		if c.row != row {
+			product[row], row = sum, c.row
+			level, sum = direction[row], product[row]
+		}
+		amount := float64(c.weight) * (direction[c.first] + direction[c.second] - level)
+		if product[c.first] += amount; c.second != last {
+			product[c.second] += amount
+		}
+		sum -= amount
+	}
+	product[row], product[last] = sum, 0
 }

@@ -38,7 +38,7 @@ func (e *Estimator) extra(level int) int32 { return int32(len(e.level) - extraLe
 // begin pins the levels that the user's factors or a start inside the bounds give.
 func (e *Estimator) begin(p *original.Problem, start []float64) {
 	n, m := len(start), len(p.RowLower)
-	e.problem, e.objective = p, 0
+	e.problem, e.objective, e.crew = p, 0, &p.Crew
 	e.start, e.probe = vec.Resize(e.start, n), vec.Resize(e.probe, n)
 	e.residuals, e.noDuals = vec.Resize(e.residuals, m), vec.Resize(e.noDuals, m)
 	e.level, e.pinned = vec.Resize(e.level, n+m+extraLevels), vec.Resize(e.pinned, n+m+extraLevels)
@@ -141,7 +141,8 @@ func (e *Estimator) gatherClues() bool {
 		return false
 	}
 	zero, objective, common := e.extra(zeroLevel), e.extra(objectiveLevel), e.extra(commonLevel)
-	e.clues, e.heard = e.clues[:0], vec.Resize(e.heard, len(e.level))
+	most := 2 + 3*n + len(e.residuals) + len(p.Jacobian.Values) + min(n, len(e.atStart.hessian))
+	e.clues, e.heard = vec.Resize(e.clues, most)[:0], vec.Resize(e.heard, len(e.level))
 	clear(e.heard)
 	// add says that amount times the first two sizes should be the third.
 	add := func(first, second, row int32, amount, trust float64) {

@@ -69,3 +69,19 @@ func Clamp(x, low, high float64) float64 {
 	}
 	return x
 }
+
+// Larger is max for inner loops. It keeps a NaN too, and its branch is seldom mispredicted.
+func Larger(a, b float64) float64 {
+	if b > a || math.IsNaN(b) {
+		return b
+	}
+	return a
+}
+
+// Smaller is the same for min.
+func Smaller(a, b float64) float64 {
+	if b < a || math.IsNaN(b) {
+		return b
+	}
+	return a
+}

@@ -25,6 +25,8 @@ const (
 	nearlySolved = 1e-3
 	// At these working residuals the multipliers first mean something.
 	nearlyFeasible, roughlyBalanced = 1e-2, 0.5
+	// The rows of a fine grid are small wherever they are, so their backward error must be below rowsHold too.
+	rowsHold = 1e-4
 	// leeway times the acceptable tolerance bounds the dual errors of an acceptable point.
 	leeway = 10
 	// nearly times a tolerance counts as nearly within it.
@@ -101,6 +103,7 @@ func (j *Judge) Measure(doubt []float64) Rank {
 		s.scale, s.slope, s.gap = 0, 0, 0
 		return j.rankOf(s)
 	}
+	j.measureRoom()
 	j.measureDuals(s, nil)
 	if s.excess > 1 || s.dualError() <= j.tolerances.Optimal {
 		return j.rankOf(s)
@@ -169,7 +172,7 @@ func (j *Judge) rowsAreNear() bool {
 func (j *Judge) Consider() (settled bool) {
 	s, rank := &j.Current, j.rankOf(&j.Current)
 	j.demand(s)
-	if j.firstForce == 0 && s.Working.Infeasibility <= nearlyFeasible && s.Working.Max() <= roughlyBalanced {
+	if j.firstForce == 0 && s.Working.Infeasibility <= nearlyFeasible && s.Backward.Infeasibility <= rowsHold && s.Working.Max() <= roughlyBalanced {
 		j.firstForce = j.largestForce(s)
 	}
 	if ratio, _ := j.farthest(s); rank > NotFeasible && ratio <= farOut {

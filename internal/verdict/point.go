@@ -1,6 +1,7 @@
 package verdict
 
 import (
+	"github.com/trilha-nlp/trilha/internal/crew"
 	"github.com/trilha-nlp/trilha/internal/original"
 	"github.com/trilha-nlp/trilha/internal/sizes"
 	"github.com/trilha-nlp/trilha/internal/vec"
@@ -60,6 +61,9 @@ type meter struct {
 	// doubt bounds the error of residual; it is empty for exact derivatives.
 	doubt     []float64
 	curvature curvature
+
+	point *Point // whose rows are being measured
+	worst [crew.MaxParts]rowErrors
 }
 
 func (m *meter) reset(p *original.Problem, sizes *sizes.Sizes, tolerances Tolerances) {

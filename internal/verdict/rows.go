@@ -3,6 +3,7 @@ package verdict
 import (
 	"math"
 
+	"github.com/trilha-nlp/trilha/internal/crew"
 	"github.com/trilha-nlp/trilha/internal/original"
 	"github.com/trilha-nlp/trilha/internal/vec"
 )
@@ -19,32 +20,55 @@ const (
 // attainable is the share of a row's round-off that the methods are asked to reach.
 const attainable = 1.0 / 16
 
+// rowErrors are the worst of some rows.
+type rowErrors struct {
+	backward, excess float64
+	violated         int
+}
+
 // measureRows needs the derivatives at s, if they are defined.
 func (m *meter) measureRows(s *Point) {
-	p, t := m.problem, &m.tolerances
 	for j, x := range s.X {
-		m.size[j], m.room[j] = max(math.Abs(x), m.sizes.Variables[j]), math.Inf(1)
+		m.size[j] = vec.Larger(math.Abs(x), m.sizes.Variables[j])
 	}
-	m.highest = max(m.highest, math.Abs(s.Objective))
+	m.highest, m.point = max(m.highest, math.Abs(s.Objective)), s
 	s.Backward.Infeasibility, s.excess = 0, 0
-	for i, c := range s.C {
-		amount, bound := original.Violation(c, p.RowLower[i], p.RowUpper[i])
+	crew.Run(&m.problem.Crew, m, (*meter).measureSomeRows, crew.Parts(len(s.C)))
+	for _, worst := range m.worst[:crew.Parts(len(s.C))] {
+		if s.Backward.Infeasibility = max(s.Backward.Infeasibility, worst.backward); worst.excess > s.excess {
+			s.excess, s.violated = worst.excess, place{index: worst.violated, row: true}
+		}
+	}
+}
+
+func (m *meter) measureSomeRows(part, _ int) {
+	p, t, s := m.problem, &m.tolerances, m.point
+	var worst rowErrors
+	for i, end := crew.Range(len(s.C), part); i < end; i++ {
+		amount, bound := original.Violation(s.C[i], p.RowLower[i], p.RowUpper[i])
 		size, noise := m.sizeOfRow(s, i, bound)
 		m.rowSize[i], m.noise[i] = size, noise
-		if cols, values := p.Jacobian.Row(i); s.Defined {
-			for k, j := range cols {
-				if math.Abs(values[k])*m.room[j] > size {
-					m.room[j] = size / math.Abs(values[k])
-				}
-			}
-		}
 		s.Allowed[i] = min(t.Feasible*size, max(t.absolute(t.Feasible, bound), attainable*noise))
 		if amount == 0 {
 			continue
 		}
-		s.Backward.Infeasibility = max(s.Backward.Infeasibility, amount/size)
-		if excess := amount / m.tolerated(i, bound); excess > s.excess {
-			s.excess, s.violated = excess, place{index: i, row: true}
+		worst.backward = vec.Larger(worst.backward, amount/size)
+		if excess := amount / m.tolerated(i, bound); excess > worst.excess {
+			worst.excess, worst.violated = excess, i
+		}
+	}
+	m.worst[part] = worst
+}
+
+// measureRoom follows measureRows at a point with derivatives.
+func (m *meter) measureRoom() {
+	vec.Fill(m.room, math.Inf(1))
+	for i, size := range m.rowSize {
+		cols, values := m.problem.Jacobian.Row(i)
+		for k, j := range cols {
+			if math.Abs(values[k])*m.room[j] > size {
+				m.room[j] = size / math.Abs(values[k])
+			}
 		}
 	}
 }

@@ -88,6 +88,7 @@ func (r *Runner) Reset(settings Settings, began time.Time) error {
 	r.Loop.Observer = r
 	_, r.formBase = r.Form.Work()
 	r.problem.Begin()
+	r.problem.Crew.SetThreads(r.Options.Threads)
 	r.problem.ExactHessian = r.problem.Hessian != nil && !r.Options.QuasiNewton
 	r.Judge.Reset(r.problem, &r.units.atStart, r.Tolerances)
 	return r.unsuitable(methodNamed(r.Method).objection(r))
