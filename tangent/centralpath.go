@@ -116,6 +116,9 @@ func (c *CentralPath) followFromBehling(ctx context.Context, task *Task, start *
 func (c *CentralPath) follow(ctx context.Context, task *Task, start string, steps int, report *Report) (centralpath.Arrival, error) {
 	goal := goalOf(task)
 	goal.MaxSteps = steps
+	if task.Form.Stepper().Rule == ipm.Centred {
+		goal.SmallestMu = max(goal.SmallestMu, strideFloor(task))
+	}
 	arrival, err := centralpath.Walk(ctx, task.Form.Stepper(), c.program.Target, &goal)
 	report.Start, report.Shift = start, arrival.Shift
 	report.Steps, report.Longest = report.Steps+arrival.Steps, report.Longest+arrival.Longest

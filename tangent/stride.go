@@ -2,6 +2,7 @@ package tangent
 
 import (
 	"context"
+	"math"
 
 	"github.com/trilha-nlp/trilha/centralpath"
 	"github.com/trilha-nlp/trilha/internal/vec"
@@ -131,6 +132,14 @@ func (c *CentralPath) setOut(ctx context.Context, task *Task, continues bool, li
 	}
 	c.left, _ = stepper.Left()
 	return arrival, err
+}
+
+// strideFloor returns the least μ that a stride aims at. Below what the usual tolerance needs, the
+// curvature of the active bounds swamps the model's in round-off, so μ falls only by endFall there.
+func strideFloor(task *Task) float64 {
+	const needed, endFall, gapShare = 1e-10, 0.2, 100
+	worth := min(vec.MaxAbs(task.Form.Gradient), gapShare*math.Abs(task.From.F)/float64(len(task.From.X)))
+	return min(needed*worth, endFall*task.Mu)
 }
 
 // loosenRows asks for c + J d = λ(y⁺ − y), which has a solution within any bounds. As in Wright,

@@ -11,7 +11,7 @@ import (
 const (
 	firstCollection = 64 << 20 // bytes of heap
 	runtimeMinimum  = 4 << 20  // the heap at the first collection when GOGC is 100
-	laterGrowth     = 40       // per cent
+	laterGrowth     = 10       // per cent
 
 	// smallFile is the size below which a solve seldom reaches runtimeMinimum,
 	// and tuning would cost more than it saves.

@@ -15,6 +15,7 @@ type Analysis struct {
 
 	matrix    *sparse.Matrix
 	variables int
+	space     []float64 // of the one factor that is in use
 	graph     order.Graph
 	tree      tree
 	version   int     // counts the orders

@@ -12,8 +12,6 @@ import (
 // a scalar stage, and the others through dense fronts. It needs no scaling.
 type Follower struct {
 	analysis *Analysis
-	tree     tree // of a plan that comes from a leader
-	planner  planner
 	rule     pivotRule
 	scalar   scalar
 	fronts   multifrontal
@@ -45,7 +43,7 @@ func (f *Follower) Adopt() {
 
 // Follow plans the pivots of the leader's last factorisation, which must have been finished.
 func (f *Follower) Follow(leader *Leader) {
-	t := &f.tree
+	t := new(tree)
 	t.resize(f.analysis.matrix.Rows)
 	leader.fronts.pivotSequence(t.vertex, t.paired)
 	t.build(f.analysis.graph)
@@ -71,9 +69,9 @@ func (f *Follower) Follow(leader *Leader) {
 }
 
 func (f *Follower) stage(t *tree) {
-	p, matrix := &f.planner, f.analysis.matrix
+	p, matrix := new(planner), f.analysis.matrix
 	if p.split(t); int(p.short) <= len(t.vertex)/8 {
-		f.scalar.steps, f.fronts.inherited = f.scalar.steps[:0], nil
+		f.scalar.steps, f.scalar.sources, f.fronts.inherited = f.scalar.steps[:0], f.scalar.sources[:0], nil
 		f.fronts.build(matrix, t)
 		f.fronts.source, f.fronts.place = matrix.Values, append(f.fronts.place[:0], f.fronts.vertex...)
 	} else {
@@ -83,7 +81,7 @@ func (f *Follower) stage(t *tree) {
 		for k, row := range f.fronts.vertex {
 			f.fronts.place[k], f.fronts.vertex[k] = p.short+row, p.columns[p.short+row].vertex
 		}
-		f.fronts.source, f.fronts.inherited = p.rest.Values, f.scalar.state
+		f.fronts.inherited = f.scalar.state
 	}
 	f.fronts.reset()
 	f.waste = t.cost() - f.analysis.tree.cost()
@@ -93,7 +91,9 @@ func (f *Follower) stage(t *tree) {
 func (f *Follower) Factorize(ctx context.Context) Status {
 	status := Factored
 	f.scalar.dropped = f.scalar.dropped[:0]
+	f.scalar.values = f.fronts.settle(&f.analysis.space, len(f.scalar.sources))
 	if len(f.scalar.steps) > 0 {
+		f.fronts.source = f.scalar.values[len(f.scalar.rows):]
 		status = f.scalar.factorize(ctx, f.analysis.matrix.Values)
 	}
 	guessed := slices.ContainsFunc(f.scalar.dropped, f.rule.unplanned)

@@ -128,7 +128,7 @@ func TestThreadsDoNotChangeABit(t *testing.T) {
 		if status := leader.Factorize(t.Context(), Options{Threshold: 0.1}); status != Factored {
 			t.Fatalf("the status is %d", status)
 		}
-		follower := NewFollower(analysis)
+		led, follower := solvePlanted(t, a, leader), NewFollower(analysis)
 		follower.Follow(leader)
 		if status := follower.Factorize(t.Context()); status != Factored {
 			t.Fatalf("the leader's pivots give the status %d", status)
@@ -137,7 +137,7 @@ func TestThreadsDoNotChangeABit(t *testing.T) {
 		if min(len(s.ghostRows.of), len(s.ghostValues.of), len(fronts.ghosts.of)) == 0 {
 			t.Fatalf("the plan has %d branches and %d groups of fronts, and some share nothing", len(s.branches), len(fronts.groups))
 		}
-		answers = append(answers, slices.Concat(solvePlanted(t, a, leader), solvePlanted(t, a, follower)))
+		answers = append(answers, slices.Concat(led, solvePlanted(t, a, follower)))
 	}
 	if !slices.Equal(answers[0], answers[1]) {
 		t.Error("the solutions differ")

@@ -21,7 +21,6 @@ type Leader struct {
 func NewLeader(a *Analysis) *Leader {
 	l := &Leader{analysis: a, scale: make([]float64, a.matrix.Rows)}
 	l.fronts.variables, l.fronts.kernels = int32(a.variables), kernel.Best()
-	l.fronts.source = make([]float64, len(a.matrix.Values))
 	l.fronts.flat, l.fronts.crew = a.flat, &a.Crew
 	return l
 }
@@ -38,7 +37,8 @@ func (l *Leader) Factorize(ctx context.Context, options Options) Status {
 		l.fronts.place = l.fronts.vertex
 		l.fronts.reset()
 	}
-	scaled := l.fronts.source
+	scaled := l.fronts.settle(&a.space, len(a.matrix.Values))
+	l.fronts.source = scaled
 	for i, si := range l.scale {
 		from, to := a.matrix.Start[i], a.matrix.Start[i+1]
 		for p := from; p < to; p++ {

@@ -52,12 +52,28 @@ func (m *multifrontal) reset() {
 	m.threads = 0
 }
 
-// factorize reports the failure that a single thread would have met first.
-func (m *multifrontal) factorize(ctx context.Context, options Options) Status {
-	m.ctx, m.options = ctx, options
+// settle gives the workers their memory, and returns so many more values. They take the place
+// of any factor that shares the space.
+func (m *multifrontal) settle(space *[]float64, more int) []float64 {
 	if threads := m.crew.Threads(); threads != m.threads {
 		m.schedule(threads)
 	}
+	lines := func(n int) int { return (n + 7) &^ 7 } // each share starts on a cache line
+	total := lines(more)
+	for _, w := range m.workers {
+		total += lines(w.room)
+	}
+	*space = resize(*space, total)
+	at := lines(more)
+	for _, w := range m.workers {
+		w.values, at = (*space)[at:at:at+w.room], at+lines(w.room)
+	}
+	return (*space)[:more]
+}
+
+// factorize follows settle. It reports the failure that a single thread would have met first.
+func (m *multifrontal) factorize(ctx context.Context, options Options) Status {
+	m.ctx, m.options = ctx, options
 	m.failedAt.Store(int32(len(m.nodes)))
 	crew.Run(m.crew, m, (*multifrontal).runBranches, len(m.workers)-1)
 	m.workers[0].run()

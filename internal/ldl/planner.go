@@ -10,7 +10,7 @@ const (
 	maxUpdates   = 1 << 28 // bounds the memory of a plan, and keeps its indices in range
 )
 
-// planner splits a tree between the two stages. It keeps its memory for the next plan.
+// planner splits a tree between the two stages.
 type planner struct {
 	number  []int32 // for each column of the tree, its place once the scalar ones are moved first
 	short   int32   // how many those are
@@ -52,8 +52,7 @@ func (p *planner) plan(s *scalar, a *sparse.Matrix, t *tree) {
 	}
 	p.finish(s)
 	p.separateBranches(s)
-	s.values, s.state = resize(s.values, len(s.sources)), resize(s.state, s.ghostRows.total())
-	s.x, p.rest.Values = resize(s.x, len(s.state)), s.values[len(s.rows):][:len(p.rest.Index)]
+	s.state, s.x = resize(s.state, s.ghostRows.total()), resize(s.x, s.ghostRows.total())
 }
 
 // split numbers first the columns whose whole subtree is short.

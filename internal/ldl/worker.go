@@ -18,6 +18,7 @@ type worker struct {
 
 	front   front
 	values  []float64 // the columns of L of each front; the open front lies just beyond them
+	room    int       // that values is given
 	rows    []int32
 	stack   []float64 // for each waiting front, its rows' masses and its packed Schur complement
 	targets []int32
@@ -37,7 +38,7 @@ func newWorker(m *multifrontal, number int) *worker {
 	return w
 }
 
-// reserve allocates what the worker needs if few pivots are delayed.
+// reserve finds what the worker needs if few pivots are delayed.
 func (w *worker) reserve() {
 	var values, peak, rows int
 	for _, s := range w.spans {
@@ -50,9 +51,9 @@ func (w *worker) reserve() {
 		}
 	}
 	if w.rule == nil {
-		peak, rows = peak+peak/2, rows+rows/4
+		peak, rows = peak+peak/8, rows+rows/8
 	}
-	w.values, w.rows = resize(w.values, peak), resize(w.rows, rows)
+	w.room, w.rows = peak, resize(w.rows, rows)
 }
 
 // place returns where a front goes after the given number of values.
@@ -65,6 +66,7 @@ func place(used, order int) (start, stride int) {
 }
 
 func (w *worker) run() {
+	defer func() { w.room = max(w.room, cap(w.values)) }()
 	w.values, w.rows, w.stack, w.dropped, w.status = w.values[:0], w.rows[:0], w.stack[:0], 0, Factored
 	w.guessedAt = math.MaxInt32
 	for _, s := range w.spans {

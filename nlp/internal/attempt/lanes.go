@@ -1,6 +1,7 @@
 package attempt
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -26,10 +27,14 @@ const (
 // different models, and a failing run is usually a long one, so they take turns.
 type lane struct {
 	loop filter.Loop
-	// The first lane walks. The others take one step at a time, or walk in other units.
-	stepwise, otherUnits bool
+	// The first lane walks. The others take one step at a time, or walk in other units, or on
+	// a large model walk with the phases apart.
+	stepwise, otherUnits, apart bool
 	// A cautious run seeks feasibility first, and keeps the phases apart.
 	warm, cautious, paused, ended bool
+	// The infeasibility at the end of its last turn, and whether that speaks against a verdict of infeasibility.
+	infeasibility float64
+	gaining       bool
 }
 
 // reason tells the log what the lane's next turn does.
@@ -41,10 +46,18 @@ func (l *lane) reason() string {
 		return "no feasible point is known, so this run seeks one first, near the start"
 	case l.stepwise:
 		return "nothing is decided yet, so this run takes one step of the path at a time"
+	case l.apart:
+		return "nothing is decided yet, so this run restores before each walk"
 	case l.otherUnits:
 		return "nothing is decided yet, so this run works in other units"
 	}
 	return "the first method decided nothing"
+}
+
+// review follows a turn. A lane gains if it has halved its own infeasibility, or that of the verdict.
+func (l *lane) review(r *Runner) {
+	now := r.Judge.Latest().Infeasibility
+	l.gaining, l.infeasibility = now < cmp.Or(l.infeasibility, r.Judge.Best.Infeasibility)/2, now
 }
 
 func (r *Runner) turn() int {
@@ -59,28 +72,35 @@ func solveFilter(ctx context.Context, r *Runner) error {
 	if square {
 		first, later = shortestTurn, squareTurn
 	}
-	if square || r.Options.QuasiNewton {
+	large := !r.isCheap() && !square
+	if square || large || r.Options.QuasiNewton {
 		other, stepwise = stepwise, other // the better second choice for these
 	}
 	for k := range r.lanes {
 		l := &r.lanes[k]
-		l.stepwise, l.otherUnits, l.warm, l.cautious, l.paused, l.ended = l == stepwise, l == other, l == walk, false, false, false
+		l.stepwise, l.otherUnits, l.apart = l == stepwise, l == other && !large, l == other && large
+		l.warm, l.cautious, l.paused, l.ended, l.infeasibility = l == walk, false, false, false, 0
 	}
-	other.ended = !r.units.twoWays || !r.isCheap() && !square
+	r.nearest.watch(!r.isCheap())
+	other.ended = !r.units.twoWays && !large
 	for k := 0; !walk.ended || !other.ended || !stepwise.ended; k++ {
 		lane, doubted := &r.lanes[k%len(r.lanes)], r.Judge.Stationary
 		if lane.ended {
 			continue
 		}
 		budget := later << min(maxDoublings, max(0, k-1)/len(r.lanes))
-		if k == 0 || doubted { // a verdict of infeasibility gets a short second opinion
+		if k == 0 || doubted { // against a verdict of infeasibility, short turns go on while they gain
 			budget = first
 		}
-		if err := lane.takeTurn(ctx, r, r.Start, budget); err != nil || r.Judge.Decided() || !lane.paused && r.mayResize() {
+		start := r.Start
+		if lane == stepwise && !lane.paused && len(r.nearest.x) > 0 {
+			start, r.reason = r.nearest.x, "an earlier run came near a solution, so this one goes on from there, one step of the path at a time"
+		}
+		if err := lane.takeTurn(ctx, r, start, budget); err != nil || r.Judge.Decided() || !lane.paused && r.mayResize() {
 			return err
 		}
-		if doubted && (lane == &r.lanes[2] || r.lanes[2].ended) {
-			break
+		if lane.review(r); doubted && r.Judge.Stationary && !lane.gaining {
+			lane.ended = true
 		}
 	}
 	if r.Judge.Rank > verdict.NotFeasible {
@@ -123,7 +143,7 @@ func (l *lane) takeTurn(ctx context.Context, r *Runner, start []float64, budget 
 	if !l.warm {
 		options.Push, config.Warm = max(options.Push, ColdPush), false
 	}
-	config.Budget, config.Stepwise, config.AlwaysRestore, config.FeasibleFirst = budget, l.stepwise, l.cautious, l.cautious
+	config.Budget, config.Stepwise, config.AlwaysRestore, config.FeasibleFirst = budget, l.stepwise, l.cautious || l.apart, l.cautious
 	if l.otherUnits {
 		r.units.swap()
 		defer r.units.swap()

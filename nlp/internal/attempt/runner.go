@@ -72,9 +72,10 @@ type Runner struct {
 	units       unitChoice
 	reason      string // why the method runs again, for the log of its next attempt
 
-	lanes [3]lane
-	box   boxMethod
-	qp    qpMethod
+	nearest nearSolution
+	lanes   [3]lane
+	box     boxMethod
+	qp      qpMethod
 }
 
 // New supplies the first derivatives that the problem lacks.
@@ -158,6 +159,7 @@ func (r *Runner) Assess(p *standard.Point, y []float64) (kktError float64, settl
 	r.Form.Measure(&s.Solution, p, y)
 	r.differences.measure(r, p, y)
 	r.KKTError, kktError = s.Max(), s.Working.Max()
+	r.nearest.offer(s.X, kktError)
 	return kktError, r.consider()
 }
 

@@ -1,0 +1,23 @@
+package attempt
+
+// worthKeeping is the KKT error from which a point is a better start than the user's.
+const worthKeeping = 1e-2
+
+// nearSolution is the point of least KKT error in the runs of the filter loop on a large model.
+// A small one can afford to start again, and then often finds a way around the trouble.
+type nearSolution struct {
+	x        []float64
+	kktError float64 // that a point must beat; 0 keeps none
+}
+
+func (n *nearSolution) watch(large bool) {
+	if n.x, n.kktError = n.x[:0], 0; large {
+		n.kktError = worthKeeping
+	}
+}
+
+func (n *nearSolution) offer(x []float64, kktError float64) {
+	if kktError < n.kktError {
+		n.x, n.kktError = append(n.x[:0], x...), kktError
+	}
+}
