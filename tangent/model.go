@@ -27,7 +27,7 @@ type model struct {
 
 	size, weights          []float64 // max(1, |z|), and its inverse square
 	reduced                []float64 // ∇f + Jᵀy
-	target                 []float64
+	target, inside         []float64 // b, and a warm start
 	lowerDuals, upperDuals []float64
 	unbounded              bool // no variable has a bound
 }

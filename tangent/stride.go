@@ -89,7 +89,7 @@ func (c *CentralPath) stride(ctx context.Context, task *Task, continues bool) (R
 		return report, nil
 	}
 	if c.leaps < maxLeaps && !c.unbounded {
-		c.leapCeiling = leapRise * h
+		c.leapCeiling = leapRise * max(h, promised)
 	}
 	t := c.search(task, &c.trial, &report)
 	if c.leapCeiling = 0; t == 0 {
@@ -124,6 +124,10 @@ func (c *CentralPath) setOut(ctx context.Context, task *Task, continues bool, li
 			share = raisedFloor
 		}
 		start.Mu = max(share*floor, aboveFloor*task.Form.SmallestMu())
+		if task.Mu == 0 { // the path is that of an earlier solve
+			c.reopen(task, &start)
+			c.points = warmPoints
+		}
 		c.startMu = start.Mu
 		stepper.Begin(&c.program, &start)
 		arrival, err = c.follow(ctx, task, "continued", c.points, report)
