@@ -8,10 +8,15 @@ import (
 	"github.com/trilha-nlp/trilha/internal/kernel"
 )
 
+// Up to keptRows, the memory for planning stays for the next plan.
+const keptRows = 50_000
+
 // Follower factorises with pivots that are fixed by a plan. Short columns go first through
 // a scalar stage, and the others through dense fronts. It needs no scaling.
 type Follower struct {
 	analysis *Analysis
+	tree     tree // of a plan that comes from a leader
+	planner  planner
 	rule     pivotRule
 	scalar   scalar
 	fronts   multifrontal
@@ -43,7 +48,7 @@ func (f *Follower) Adopt() {
 
 // Follow plans the pivots of the leader's last factorisation, which must have been finished.
 func (f *Follower) Follow(leader *Leader) {
-	t := new(tree)
+	t := &f.tree
 	t.resize(f.analysis.matrix.Rows)
 	leader.fronts.pivotSequence(t.vertex, t.paired)
 	t.build(f.analysis.graph)
@@ -69,7 +74,7 @@ func (f *Follower) Follow(leader *Leader) {
 }
 
 func (f *Follower) stage(t *tree) {
-	p, matrix := new(planner), f.analysis.matrix
+	p, matrix := &f.planner, f.analysis.matrix
 	if p.split(t); int(p.short) <= len(t.vertex)/8 {
 		f.scalar.steps, f.scalar.sources, f.fronts.inherited = f.scalar.steps[:0], f.scalar.sources[:0], nil
 		f.fronts.build(matrix, t)
@@ -85,6 +90,9 @@ func (f *Follower) stage(t *tree) {
 	}
 	f.fronts.reset()
 	f.waste = t.cost() - f.analysis.tree.cost()
+	if matrix.Rows > keptRows {
+		f.tree, f.planner = tree{}, planner{}
+	}
 }
 
 // Factorize factorises the matrix's present values. It reports Unstable if the plan does not suit them.

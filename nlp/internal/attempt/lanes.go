@@ -81,7 +81,7 @@ func solveFilter(ctx context.Context, r *Runner) error {
 		l.stepwise, l.otherUnits, l.apart = l == stepwise, l == other && !large, l == other && large
 		l.warm, l.cautious, l.paused, l.ended, l.infeasibility = l == walk, false, false, false, 0
 	}
-	r.nearest.watch(!r.isCheap())
+	r.nearest.watch(!r.isCheap(), len(r.Start))
 	other.ended = !r.units.twoWays && !large
 	for k := 0; !walk.ended || !other.ended || !stepwise.ended; k++ {
 		lane, doubted := &r.lanes[k%len(r.lanes)], r.Judge.Stationary

@@ -1,5 +1,7 @@
 package attempt
 
+import "slices"
+
 // worthKeeping is the KKT error from which a point is a better start than the user's.
 const worthKeeping = 1e-2
 
@@ -10,9 +12,9 @@ type nearSolution struct {
 	kktError float64 // that a point must beat; 0 keeps none
 }
 
-func (n *nearSolution) watch(large bool) {
+func (n *nearSolution) watch(large bool, variables int) {
 	if n.x, n.kktError = n.x[:0], 0; large {
-		n.kktError = worthKeeping
+		n.x, n.kktError = slices.Grow(n.x, variables), worthKeeping
 	}
 }
 
