@@ -28,7 +28,7 @@ func (s *Stepper) aimedStep(mu float64) Step {
 // are taken relative to that.
 func (s *Stepper) Deviation(mu float64) float64 {
 	b, force, largest := &s.sides, s.centred.x, 0.0
-	copy(force, s.force)
+	copy(force, s.ReducedGradient())
 	for i, j := range b.variable {
 		force[j] -= b.sign[i] * (b.dual[i] - mu*b.pull[i])
 		largest = max(largest, math.Abs(b.distance[i]*b.dual[i]-mu))

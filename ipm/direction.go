@@ -57,7 +57,7 @@ func (s *Stepper) aimPart(part, _ int) {
 // multiplier; nil means zero.
 func (s *Stepper) solveFor(d *direction, mu float64, products []float64) {
 	s.sweep((*Stepper).eliminateDuals, sweep{d: d, mu: mu, products: products})
-	d.error = s.system.solve(d.x, d.y, d.x, s.residual, s.Rule.solveTolerance())
+	d.error = s.system.solve(d.x, d.y, d.x, s.residual)
 	d.primalRoom, d.dualRoom = math.MaxFloat64, math.MaxFloat64
 	for _, found := range s.sweep((*Stepper).recoverDuals, sweep{d: d}) {
 		d.primalRoom, d.dualRoom = min(d.primalRoom, found[0]), min(d.dualRoom, found[1])

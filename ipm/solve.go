@@ -126,7 +126,7 @@ func (s *Stepper) solution(given *Program) *Solution {
 		point.Error = max(point.Error, math.Abs(residual)/max(1, math.Abs(s.program.Target[i])))
 	}
 	scale, fixedRow := max(1, vec.MaxAbs(given.Gradient)), given.rows()
-	for j, force := range s.force {
+	for j, force := range s.ReducedGradient() {
 		point.Error = max(point.Error, math.Abs(force-point.BoundDuals[j])/scale)
 		lower, upper := given.bounds(j)
 		if point.X[j] = vec.Clamp(point.X[j], lower, upper); lower == upper {

@@ -50,10 +50,11 @@ type Stepper struct {
 	weights []float64
 	sides   sides
 
-	force    []float64 // g + H x + Aᵀy
-	residual []float64 // b − A x + λ y
-	sigma    []float64
-	value    float64
+	force     []float64 // g + H x + Aᵀy; see ReducedGradient
+	lacksRows bool
+	residual  []float64 // b − A x + λ y
+	sigma     []float64
+	value     float64
 
 	jumps                int
 	firstResidual        float64
@@ -112,10 +113,9 @@ func (s *Stepper) measure(atZero bool) {
 		s.value = floats.Dot(p.Gradient, s.X) + floats.Dot(s.force, s.X)/2
 		floats.Add(s.force, p.Gradient)
 	}
-	if p.Jacobian == nil {
+	if s.lacksRows = p.Jacobian != nil; !s.lacksRows {
 		return
 	}
-	p.Jacobian.AddMulTrans(s.force, 1, s.Y)
 	if !atZero {
 		p.Jacobian.MulVec(s.residual, s.X)
 	}
@@ -133,6 +133,10 @@ func (s *Stepper) Step(ctx context.Context, floor float64) (Step, error) {
 	s.sweep((*Stepper).weighBounds, sweep{})
 	if err := s.system.Factorize(ctx, s.program, s.sigma, s.weights); err != nil {
 		return Step{}, err
+	}
+	s.ReducedGradient()
+	if s.Rule == Centred {
+		s.system.tolerance = roughTolerance
 	}
 	step, chosen := Step{Primal: 1, Dual: 1}, &s.centred
 	if s.Rule != Aimed {
@@ -207,7 +211,13 @@ func (s *Stepper) Left() (primal, dual float64) { return s.primalLeft, s.dualLef
 func (s *Stepper) Residual() []float64 { return s.residual }
 
 // ReducedGradient returns g + H x + Aᵀy, to be read only.
-func (s *Stepper) ReducedGradient() []float64 { return s.force }
+func (s *Stepper) ReducedGradient() []float64 {
+	if s.lacksRows { // the last point of a walk never needs them
+		s.program.Jacobian.AddMulTrans(s.force, 1, s.Y)
+		s.lacksRows = false
+	}
+	return s.force
+}
 
 // BoundDuals writes the multipliers of the bounds, zero where there is none.
 func (s *Stepper) BoundDuals(lower, upper []float64) {

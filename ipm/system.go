@@ -34,6 +34,7 @@ type System struct {
 	diagonal []float64
 	woodbury woodbury
 
+	tolerance float64 // of the solves with the factorisation at hand
 	shift     float64 // δ of the factorisation at hand
 	lastShift float64 // the latest positive δ that worked
 	flat      float64 // a δ up to this answers singularity, not negative curvature
@@ -87,7 +88,7 @@ func (s *System) Try(ctx context.Context, p *Program, sigma, weights []float64, 
 	if p.Jacobian != nil {
 		jacobian = p.Jacobian.Values
 	}
-	if s.shift = shift; !s.kkt.Ordered() && !s.Cheap() && p.Lower != nil {
+	if s.shift, s.tolerance = shift, solveTolerance; !s.kkt.Ordered() && !s.Cheap() && p.Lower != nil {
 		s.kkt.ExpectFlat(p.Lower, p.Upper)
 	}
 	switch s.kkt.Factorize(ctx, hessian, s.diagonal, jacobian, p.Damping) {
@@ -140,18 +141,11 @@ func (s *System) Factorize(ctx context.Context, p *Program, sigma, weights []flo
 }
 
 // Solve uses the factorisation at hand. x may alias rx, and y ry.
-func (s *System) Solve(x, y, rx, ry []float64) { s.solve(x, y, rx, ry, solveTolerance) }
+func (s *System) Solve(x, y, rx, ry []float64) { s.solve(x, y, rx, ry) }
 
 // solve returns the relative residual.
-func (s *System) solve(x, y, rx, ry []float64, tolerance float64) float64 {
-	residual := s.kkt.Solve(x, y, rx, ry, tolerance)
+func (s *System) solve(x, y, rx, ry []float64) float64 {
+	residual := s.kkt.Solve(x, y, rx, ry, s.tolerance)
 	s.woodbury.correct(x, y)
 	return residual
-}
-
-func (r Rule) solveTolerance() float64 {
-	if r == Centred {
-		return roughTolerance
-	}
-	return solveTolerance
 }

@@ -91,17 +91,10 @@ func (s *searcher) admits(task *Task) bool {
 	return !s.leapt || task.To.H < s.leapCeiling
 }
 
-// linearResidual returns c + J d, in s.residual.
-func (s *searcher) linearResidual(task *Task) []float64 {
-	task.Form.Jacobian.MulVec(s.residual, s.d)
-	floats.Add(s.residual, task.From.C)
-	return s.residual
-}
-
 // intendedResidual returns what the whole step should leave of c, in s.residual.
 func (s *searcher) intendedResidual(task *Task) []float64 {
 	if s.elastic {
-		return s.linearResidual(task)
+		return s.residual // c + J d
 	}
 	left := 0.0
 	if task.Carry {

@@ -81,7 +81,7 @@ func (c *CentralPath) stride(ctx context.Context, task *Task, continues bool) (R
 	}
 	length := c.length(task, task.Form.Stepper().X)
 	c.aim(task, &c.program, arrival.Stake)
-	h, promised := task.From.H, vec.Norm(c.linearResidual(task))
+	h, promised := task.From.H, vec.Norm(c.residual)
 	if c.crawls++; promised < crawlLeft*h {
 		c.crawls = 0
 	} else if c.crawls > maxCrawls {

@@ -29,7 +29,11 @@ type trial struct {
 // aim prepares for points along the stepper's step.
 func (r *trial) aim(task *Task, program *ipm.Program, stake float64) {
 	stepper := task.Form.Stepper()
-	r.measure(task, program, stepper.X, stepper.Y)
+	if stepper.Rule == ipm.Centred {
+		r.recall(task, program, stepper)
+	} else {
+		r.measure(task, program, stepper.X, stepper.Y)
+	}
 	r.allowance = min(stepper.Gap(), gapAllowance*max(stake, task.Form.SmallestMu()*float64(stepper.Bounds())))
 	if task.Carry {
 		r.allowance = max(r.allowance, stake)
@@ -38,12 +42,25 @@ func (r *trial) aim(task *Task, program *ipm.Program, stake float64) {
 
 func (r *trial) measure(task *Task, program *ipm.Program, d, y []float64) {
 	r.along(d, y)
-	r.elastic = program.Damping > 0
 	program.MulHessian(r.correction, d)
 	program.Jacobian.MulVec(r.residual, d)
 	r.curvature = floats.Dot(r.correction, d)
-	r.slope = floats.Dot(program.Gradient, d) + floats.Dot(y, r.residual)
-	r.base = task.From.F + floats.Dot(y, task.From.C)
+	r.setSlope(task, program)
+}
+
+// recall is measure for a carried step, from the products that the stepper has made.
+func (r *trial) recall(task *Task, program *ipm.Program, stepper *ipm.Stepper) {
+	r.along(stepper.X, stepper.Y)
+	floats.AddScaled(floats.SubTo(r.residual, program.Target, stepper.Residual()), program.Damping, r.y)
+	r.curvature = 2 * (stepper.Value() - floats.Dot(program.Gradient, r.d))
+	r.setSlope(task, program)
+}
+
+// setSlope needs J d in r.residual, and leaves c + J d there.
+func (r *trial) setSlope(task *Task, program *ipm.Program) {
+	r.slope = floats.Dot(program.Gradient, r.d) + floats.Dot(r.y, r.residual)
+	r.base, r.elastic = task.From.F+floats.Dot(r.y, task.From.C), program.Damping > 0
+	floats.Add(r.residual, task.From.C)
 }
 
 func (r *trial) falls(task *Task, t float64) bool {

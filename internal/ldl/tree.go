@@ -163,5 +163,5 @@ func resize[T any](s []T, n int) []T {
 	case s == nil:
 		return make([]T, n)
 	}
-	return make([]T, n, n+n/4)
+	return make([]T, n, n+n/16)
 }

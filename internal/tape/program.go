@@ -1,6 +1,10 @@
 package tape
 
-import "github.com/trilha-nlp/trilha/internal/sparse"
+import (
+	"slices"
+
+	"github.com/trilha-nlp/trilha/internal/sparse"
+)
 
 // The polynomial degree of a node in the variables.
 const (
@@ -84,7 +88,17 @@ func Compile(g *Graph, objective Expr, constraints []Expr) (*Program, error) {
 		return nil, ErrTooLarge
 	}
 	p.hessian = plan.hessian()
+	p.nodes, p.terms, p.jacobianPattern = trimmed(p.nodes), terms{trimmed(p.terms.arg), trimmed(p.terms.coef)}, trimmed(p.jacobianPattern)
+	p.jacobian = derivative{trimmed(p.jacobian.base), trimmed(p.jacobian.flows)}
 	return p, nil
+}
+
+// trimmed gives back the room that an upper bound has reserved in vain, if that is much.
+func trimmed[T any](s []T) []T {
+	if cap(s)-len(s) < max(1<<16, len(s)/4) {
+		return s
+	}
+	return slices.Clone(s)
 }
 
 // JacobianPattern lists the Jacobian's entries by row, then by column.
