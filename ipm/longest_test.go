@@ -33,8 +33,8 @@ func productsOf(s *Stepper) []float64 {
 func TestEachStepEndsOnTheEdgeOfItsNeighbourhood(t *testing.T) {
 	const floor = 1e-9
 	random := rand.New(rand.NewPCG(7, 7))
-	for _, rule := range []Rule{Corrected, Narrow, Uniform, Wide} {
-		full, short := 0, 0
+	for _, rule := range []Rule{Corrected, Narrow, Uniform, Wide, Centred} {
+		full, short, corrected := 0, 0, rule == Corrected || rule == Centred
 		for range 60 {
 			s := boxedStepper(random, rule)
 			for s.Mu() > 1e-4 {
@@ -48,13 +48,13 @@ func TestEachStepEndsOnTheEdgeOfItsNeighbourhood(t *testing.T) {
 				products := productsOf(s)
 				lowest, highest := floats.Min(products)/(step.Sigma*mu), floats.Max(products)/(step.Sigma*mu)
 				switch isShort := min(step.Primal, step.Dual) < 1; {
-				case rule != Corrected && step.Sigma == 0.5 || min(step.Primal, step.Dual) == 1-interior:
+				case !corrected && step.Sigma == 0.5 || min(step.Primal, step.Dual) == 1-interior:
 					continue
 				case isShort && s.Mu() < 1e-3*mu:
 					continue // the share that a step leaves of the way to a bound can come first
 				case isShort:
 					short++
-					edge := min(Corrected.correction().edge, before/2)
+					edge := min(rule.correction().edge, before/2)
 					filled = (1 - floats.Min(products)/s.Mu()) / (1 - edge)
 					if got := floats.Min(products) / s.Mu(); math.Abs(got/edge-1) > 1e-3 {
 						t.Fatalf("a short step ends at %g of μ, and the edge is at %g", got, edge)
@@ -63,7 +63,7 @@ func TestEachStepEndsOnTheEdgeOfItsNeighbourhood(t *testing.T) {
 					full, filled = full+1, Proximity(s.sides.distance, s.sides.dual, step.Sigma*mu)/narrowRadius
 				case rule == Uniform:
 					full, filled = full+1, max(1-lowest, highest-1)/narrowRadius
-				case lowest < wideEdge && rule == Corrected:
+				case lowest < wideEdge && corrected:
 					continue // the corrected step itself ends between the two edges
 				default:
 					full, filled = full+1, (1-lowest)/(1-wideEdge)
@@ -73,7 +73,7 @@ func TestEachStepEndsOnTheEdgeOfItsNeighbourhood(t *testing.T) {
 				}
 			}
 		}
-		if full < 20 || rule == Corrected && short < 20 {
+		if full < 20 || corrected && short < 20 {
 			t.Errorf("rule %d: %d full and %d short steps were seen", rule, full, short)
 		}
 	}
@@ -97,6 +97,25 @@ func TestInertiaCorrection(t *testing.T) {
 			if shift < needed || shift > firstRise*needed || !(x[0] < 0) || math.Abs(x[0]*(c.alongRows+shift)+1) > 1e-8 {
 				t.Errorf("%+v: the shift %v gives the step %v", c, shift, x)
 			}
+		}
+	}
+}
+
+func TestAStepOnContradictingRowsClaimsNoProgress(t *testing.T) {
+	inf := math.Inf(1)
+	for second, wantLeft := range map[float64]float64{1: 0, -1: math.Sqrt2} {
+		p := &Program{
+			Gradient: []float64{0, 0}, Hessian: FromSymmetric(mat.NewSymDense(2, []float64{1, 0, 0, 1})),
+			Jacobian: FromDense(mat.NewDense(2, 2, []float64{1, 1, 1, 1})), Target: []float64{1, second},
+			Lower: []float64{-inf, -inf}, Upper: []float64{inf, inf},
+		}
+		s := NewStepper(NewSystem(p.Hessian, p.Jacobian))
+		s.Begin(p, &Start{Mu: 1})
+		if _, err := s.Step(t.Context(), 0); err != nil {
+			t.Fatal(err)
+		}
+		if left, _ := s.Left(); math.Abs(left-wantLeft) > 1e-9 {
+			t.Errorf("x + y = 1 and = %g: the share %g is left", second, left)
 		}
 	}
 }

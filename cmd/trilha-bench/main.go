@@ -80,6 +80,7 @@ func parseFlags(args []string, stderr io.Writer) (*benchmark, error) {
 	own := flags.String("solver", "", "the `command` to measure, with its key=value options (default: trilha beside this program, or on the PATH)")
 	peer := flags.String("peer", "", "the `command` to compare with, with its key=value options")
 	control := flags.String("control", "", "generate optimal control models of these `sizes`, such as 1e4,1e5")
+	powerFlow := flags.String("powerflow", "", "generate optimal power flows of these `sizes`")
 	pde := flags.String("pde", "", "generate PDE-constrained models of these `sizes`")
 	only := flags.String("only", ".*", "run only the models whose whole name matches this `regexp`")
 	flags.DurationVar(&b.limit, "limit", time.Minute, "stop a solver after this `time` on one model")
@@ -104,7 +105,7 @@ func parseFlags(args []string, stderr io.Writer) (*benchmark, error) {
 	if err != nil {
 		return nil, fmt.Errorf("-only: %w", err)
 	}
-	if b.models, err = findModels(paths, *control, *pde, pattern); err != nil {
+	if b.models, err = findModels(paths, *control, *pde, *powerFlow, pattern); err != nil {
 		return nil, err
 	}
 	if b.save == "" {

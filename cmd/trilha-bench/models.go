@@ -30,7 +30,7 @@ type source struct {
 	write func(io.Writer) error
 }
 
-func findModels(paths []string, controlSizes, pdeSizes string, only *regexp.Regexp) ([]source, error) {
+func findModels(paths []string, controlSizes, pdeSizes, powerFlowSizes string, only *regexp.Regexp) ([]source, error) {
 	var models []source
 	for _, path := range paths {
 		found, err := filesUnder(path)
@@ -41,12 +41,13 @@ func findModels(paths []string, controlSizes, pdeSizes string, only *regexp.Rege
 	}
 	control, controlErr := generated("control", controlSizes, families.Control)
 	pde, pdeErr := generated("pde", pdeSizes, families.PDE)
-	if err := errors.Join(controlErr, pdeErr); err != nil {
+	flows, flowErr := generated("powerflow", powerFlowSizes, families.PowerFlow)
+	if err := errors.Join(controlErr, pdeErr, flowErr); err != nil {
 		return nil, err
 	}
-	models = slices.DeleteFunc(slices.Concat(models, control, pde), func(s source) bool { return !only.MatchString(s.name) })
+	models = slices.DeleteFunc(slices.Concat(models, control, pde, flows), func(s source) bool { return !only.MatchString(s.name) })
 	if len(models) == 0 {
-		return nil, errors.New("no models: name a folder of .nl files, or sizes for -control or -pde")
+		return nil, errors.New("no models: name a folder of .nl files, or sizes for -control, -pde or -powerflow")
 	}
 	numberNamesakes(models)
 	return models, nil

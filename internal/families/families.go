@@ -1,7 +1,7 @@
-// Package families generates discretised control problems of any size, to
+// Package families generates control problems and power flows of any size, to
 // measure how a solver scales.
 //
-// Equations are difference quotients and objectives are plain sums, so that
+// In the control problems, equations are difference quotients and objectives are plain sums, so that
 // residuals and duals keep their size as the grid is refined, and a tolerance
 // stays equally strict.
 package families

@@ -11,6 +11,9 @@ import (
 // a long chain is a forward recursion, which can be unstable.
 const presolvePasses = 3
 
+// lostConstant is the round-off, in a row's unit, above which its constant term is not known.
+const lostConstant = 1e-9
+
 // Reduction is the outcome of the presolve: tighter bounds, and rows to leave out.
 type Reduction struct {
 	Lower, Upper []float64
@@ -18,6 +21,7 @@ type Reduction struct {
 	Dropped      []bool // for each row
 
 	singletons []singleton
+	table      []int32 // of linear rows, by the hash of their coefficients
 }
 
 // singleton is a linear row in one free variable that became a bound.
@@ -49,7 +53,7 @@ func (r *Reduction) markFixed() {
 func roundOff(x float64) float64 { return 64 * vec.Epsilon * math.Abs(x) }
 
 // Tighten turns linear rows in one free variable into bounds, and drops those in
-// none that hold. c and p.Jacobian belong to x. A row that contradicts the bounds
+// none that hold, and duplicates. c and p.Jacobian belong to x. A row that contradicts the bounds
 // stays, so that the solver reaches the verdict and names it.
 func (r *Reduction) Tighten(p *Problem, x, c []float64) {
 	for range presolvePasses {
@@ -60,10 +64,11 @@ func (r *Reduction) Tighten(p *Problem, x, c []float64) {
 			}
 		}
 		if len(r.singletons) == before {
-			return
+			break
 		}
 		r.markFixed()
 	}
+	r.dropDuplicates(p, x, c)
 }
 
 // absorb reports whether the bounds now imply the given row.
@@ -84,7 +89,7 @@ func (r *Reduction) absorb(p *Problem, row int, x []float64, value float64) bool
 			s.variable, s.coefficient = int(j), values[k]
 		}
 	}
-	if noise > 1e-9*p.Units.Row(row) {
+	if noise > lostConstant*p.Units.Row(row) {
 		return false // x is so large that the constant term is lost
 	}
 	if math.Abs(constant) <= noise {

@@ -55,9 +55,8 @@ func (l *lane) reason() string {
 }
 
 // review follows a turn. A lane gains if it has halved its own infeasibility, or that of the verdict.
-func (l *lane) review(r *Runner) {
-	now := r.Judge.Latest().Infeasibility
-	l.gaining, l.infeasibility = now < cmp.Or(l.infeasibility, r.Judge.Best.Infeasibility)/2, now
+func (l *lane) review(now, verdict float64) {
+	l.gaining, l.infeasibility = now < cmp.Or(l.infeasibility, verdict)/2, now
 }
 
 func (r *Runner) turn() int {
@@ -99,7 +98,7 @@ func solveFilter(ctx context.Context, r *Runner) error {
 		if err := lane.takeTurn(ctx, r, start, budget); err != nil || r.Judge.Decided() || !lane.paused && r.mayResize() {
 			return err
 		}
-		if lane.review(r); doubted && r.Judge.Stationary && !lane.gaining {
+		if lane.review(r.Judge.Latest().Infeasibility, r.Judge.Best.Infeasibility); doubted && r.Judge.Stationary && !lane.gaining {
 			lane.ended = true
 		}
 	}
