@@ -30,11 +30,9 @@ const (
 	// stride that left more than shortLeft of the residual, or needed a shift, the share is raisedFloor.
 	keptFloor, raisedFloor, shortLeft = 0.003, 0.3, 0.8
 	// A stride lowers the barrier function, which the filter does not judge. Up to maxLeaps of them
-	// in a run may pass the filter, if they raise H by less than the factor leapRise.
+	// in a run may pass the filter, if H stays below leapRise times what it was or was promised.
+	// A model without bounds has no barrier, and no leaps.
 	maxLeaps, leapRise = 30, 2
-	// At a KKT error above lostMultipliers, they are worth less than a new estimate. That is made
-	// once in a run, since the new path brings large multipliers of its own.
-	lostMultipliers = 1e3
 	// Over a step shorter than settledStep, the curvature is taken as constant.
 	settledStep = 1e-3
 )
@@ -43,11 +41,11 @@ const (
 // after which the model is built anew and the same path goes on. Far from the constraints their
 // linearisation holds for little of the way, and often has no solution within the bounds.
 type pace struct {
-	points             int // 0 before the first stride
-	slow, crawls       int // in a row
-	lifts, leaps       int
-	left, startMu      float64 // of the last stride: the share of its residual that it left, and its floor
-	elastic, estimated bool
+	points        int // 0 before the first stride
+	slow, crawls  int // in a row
+	lifts, leaps  int
+	left, startMu float64 // of the last stride: the share of its residual that it left, and its floor
+	elastic       bool
 	// convex says that the last one had a convex model, so near its end and under so weak a barrier
 	// that Examine would find the same.
 	convex bool
@@ -104,9 +102,7 @@ func (c *CentralPath) stride(ctx context.Context, task *Task, continues bool) (R
 		c.points = 1
 	}
 	c.convex = t == 1 && report.Shift == 0 && report.Start == "continued" && length < settledStep && max(task.Mu, c.startMu) < worthwhileGain(task)
-	if c.accept(task, t, length, &report); task.Error > lostMultipliers && !c.estimated {
-		task.Multipliers.Known, c.estimated = false, true
-	}
+	c.accept(task, t, length, &report)
 	return report, nil
 }
 

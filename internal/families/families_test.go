@@ -3,6 +3,7 @@ package families
 import (
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/trilha-nlp/trilha/nlp"
@@ -79,5 +80,24 @@ func TestPDEPressesOnStateAndControlBounds(t *testing.T) {
 	x := solve(t, PDE(2*points)).X
 	if y, u := slices.Max(x[:points]), slices.Max(x[points:]); y < 0.185-1e-6 || u < 4.5-1e-6 {
 		t.Errorf("largest y %g, largest u %g", y, u)
+	}
+}
+
+// What the generators give beyond the demand must be the lines' loss, Σ r|I|² > 0, and small.
+func TestAPowerFlowLosesALittleOfItsDemand(t *testing.T) {
+	p := PowerFlow(800).Problem()
+	result, demand, supply := solve(t, PowerFlow(800)), 0.0, 0.0
+	for i, name := range p.ConstraintNames {
+		if strings.HasPrefix(name, "demand") {
+			demand += p.ConstraintLower[i]
+		}
+	}
+	for j, name := range p.VariableNames {
+		if strings.HasPrefix(name, "supply") {
+			supply += result.X[j]
+		}
+	}
+	if n := len(result.X); !(supply > demand && supply < 1.02*demand) || n < 700 || n > 900 {
+		t.Errorf("%d variables supply %g for a demand of %g", n, supply, demand)
 	}
 }

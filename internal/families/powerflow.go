@@ -51,7 +51,7 @@ func (n Network) State(m *model.Model, random *rand.Rand) {
 	}
 	for i := range side * side {
 		if row, column := i/side, i%side; (row+column)%4 == 0 {
-			p, q := m.Var("p", model.Bounds(0, 2+2*random.Float64())), m.Var("q", model.Bounds(-1, 1))
+			p, q := m.Var("supply", model.Bounds(0, 2+2*random.Float64())), m.Var("q", model.Bounds(-1, 1))
 			g.active[i], g.reactive[i] = g.active[i].Plus(p), g.reactive[i].Plus(q)
 			costs = append(costs, p.Square().Scale(100*random.Float64()), p.Scale(1000+3000*random.Float64()))
 		}
@@ -65,8 +65,8 @@ func (n Network) State(m *model.Model, random *rand.Rand) {
 	m.Minimize(model.Sum(costs...))
 	for i := range side * side {
 		demand := n.Load * (0.1 + 0.5*random.Float64())
-		m.Equal("active", g.active[i], demand)
-		m.Equal("reactive", g.reactive[i], demand/4)
+		m.Equal("demand", g.active[i], demand)
+		m.Equal("reactive demand", g.reactive[i], demand/4)
 	}
 }
 
