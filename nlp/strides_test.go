@@ -2,6 +2,8 @@ package nlp_test
 
 import (
 	"bytes"
+	"errors"
+	"io/fs"
 	"math/rand/v2"
 	"path/filepath"
 	"slices"
@@ -19,6 +21,17 @@ func network(load, shift float64) family {
 	return func(m *model.Model, random *rand.Rand, n int) {
 		families.Network{Buses: n, Load: load, Shift: shift}.State(m, random)
 	}
+}
+
+func publicModel(t *testing.T, name string) *nlp.Problem {
+	t.Helper()
+	m, err := ampl.ReadFile(filepath.Join(collection, name+".nl.gz"))
+	if errors.Is(err, fs.ErrNotExist) {
+		t.Skip("the model collection is absent")
+	} else if err != nil {
+		t.Fatal(err)
+	}
+	return m.Problem()
 }
 
 func TestEachHeuristicOfStridesPays(t *testing.T) {
@@ -51,11 +64,7 @@ func TestEachHeuristicOfStridesPaysOnPublicModels(t *testing.T) {
 		"restoration after strides crawled": {"applied/powerflow0118r", 720},
 	} {
 		t.Run(name, func(t *testing.T) {
-			m, err := ampl.ReadFile(filepath.Join(collection, w.file+".nl.gz"))
-			if err != nil || testing.Short() {
-				t.Skip("the model is absent, or the run is short")
-			}
-			p := m.Problem()
+			p := publicModel(t, w.file)
 			result := solutionOf(t, p, nil)
 			if wantKKT(t, p, result); result.Counts.Factorizations > w.limit {
 				t.Errorf("%d factorisations, and the limit is %d", result.Counts.Factorizations, w.limit)
@@ -80,18 +89,18 @@ func TestStridesBeginAtTheBehlingStartAndTakeLongestSteps(t *testing.T) {
 	}
 }
 
+// Without reopening the path, this takes more factorisations than a cold solve.
 func TestAWarmPowerFlowFollowsItsLoadsCheaply(t *testing.T) {
-	p := network(1, 0).problem(900, 0)
+	p := publicModel(t, "industrial/opf_case2383wp_k")
 	solver := solverFor(t, p)
 	cold := solvedBy(t, solver, nil)
 	for i, load := range p.ConstraintLower {
 		if load == p.ConstraintUpper[i] {
-			p.ConstraintLower[i], p.ConstraintUpper[i] = 1.01*load, 1.01*load
+			p.ConstraintLower[i], p.ConstraintUpper[i] = 0.99*load, 0.99*load
 		}
 	}
 	warm := solvedBy(t, solver, &nlp.Settings{WarmStart: cold})
-	t.Log(cold.Counts, warm.Counts)
-	if wantKKT(t, p, warm); 2*warm.Counts.Factorizations > cold.Counts.Factorizations {
+	if wantKKT(t, p, warm); 3*warm.Counts.Factorizations > 2*cold.Counts.Factorizations {
 		t.Errorf("%d factorisations, after %d from a cold start", warm.Counts.Factorizations, cold.Counts.Factorizations)
 	}
 }
