@@ -59,6 +59,7 @@ func TestEachHeuristicOfStridesPaysOnPublicModels(t *testing.T) {
 		"the lift after slow strides":       {"large/trainf", 85},
 		"no leaps without bounds":           {"large/orthrgdm", 30},
 		"the raised floor of μ":             {"large/twirism1", 170},
+		"the gap ahead of a shifted stride": {"large/brainpc5", 250},
 		"expecting flat variables":          {"applied/lnts400", 9},
 		"going on from a near solution":     {"industrial/opf_case1951_rte_api", 260},
 		"restoration after strides crawled": {"applied/powerflow0118r", 720},

@@ -29,6 +29,9 @@ const (
 	// A continued path keeps its duals, down to the share keptFloor of a walk's floor for μ. After a
 	// stride that left more than shortLeft of the residual, or needed a shift, the share is raisedFloor.
 	keptFloor, raisedFloor, shortLeft = 0.003, 0.3, 0.8
+	// A shift keeps strides short, so the gap says little of what is left. It is lifted to gainsAhead
+	// times the last gain.
+	gainsAhead = 5
 	// A stride lowers the barrier function, which the filter does not judge. Up to maxLeaps of them
 	// in a run may pass the filter, if H stays below leapRise times what it was or was promised.
 	// A model without bounds has no barrier, and no leaps.
@@ -41,11 +44,11 @@ const (
 // after which the model is built anew and the same path goes on. Far from the constraints their
 // linearisation holds for little of the way, and often has no solution within the bounds.
 type pace struct {
-	points        int // 0 before the first stride
-	slow, crawls  int // in a row
-	lifts, leaps  int
-	left, startMu float64 // of the last stride: the share of its residual that it left, and its floor
-	elastic       bool
+	points              int // 0 before the first stride
+	slow, crawls        int // in a row
+	lifts, leaps        int
+	gain, left, startMu float64 // of the last stride: the fall of f, the share of its residual that it left, and its floor
+	elastic             bool
 	// convex says that the last one had a convex model, so near its end and under so weak a barrier
 	// that Examine would find the same.
 	convex bool
@@ -103,6 +106,7 @@ func (c *CentralPath) stride(ctx context.Context, task *Task, continues bool) (R
 	}
 	c.convex = t == 1 && report.Shift == 0 && report.Start == "continued" && length < settledStep && max(task.Mu, c.startMu) < worthwhileGain(task)
 	c.accept(task, t, length, &report)
+	c.gain = min(c.predicted, task.From.F-task.To.F)
 	return report, nil
 }
 
@@ -120,6 +124,9 @@ func (c *CentralPath) setOut(ctx context.Context, task *Task, continues bool, li
 			share = raisedFloor
 		}
 		start.Mu = max(share*floor, aboveFloor*task.Form.SmallestMu())
+		if stepper.System().Shift() > 0 {
+			start.Mu = max(start.Mu, gainsAhead*c.gain/float64(len(c.size)))
+		}
 		if task.Mu == 0 { // the path is that of an earlier solve
 			c.reopen(task, &start)
 			c.points = warmPoints
