@@ -2,8 +2,11 @@ package nlp_test
 
 import (
 	"bytes"
+	"cmp"
+	"context"
 	"errors"
 	"io/fs"
+	"math"
 	"math/rand/v2"
 	"path/filepath"
 	"slices"
@@ -12,9 +15,11 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/trilha-nlp/trilha/internal/families"
+	"github.com/trilha-nlp/trilha/ipm"
 	"github.com/trilha-nlp/trilha/nlp"
 	"github.com/trilha-nlp/trilha/nlp/ampl"
 	"github.com/trilha-nlp/trilha/nlp/model"
+	"github.com/trilha-nlp/trilha/tangent"
 )
 
 func network(load, shift float64) family {
@@ -56,13 +61,13 @@ func TestEachHeuristicOfStridesPaysOnPublicModels(t *testing.T) {
 		file  string
 		limit int // of factorisations
 	}{
-		"the lift after slow strides":       {"large/trainf", 85},
-		"no leaps without bounds":           {"large/orthrgdm", 30},
-		"the raised floor of μ":             {"large/twirism1", 170},
-		"the gap ahead of a shifted stride": {"large/brainpc5", 250},
-		"expecting flat variables":          {"applied/lnts400", 9},
-		"going on from a near solution":     {"industrial/opf_case1951_rte_api", 260},
-		"restoration after strides crawled": {"applied/powerflow0118r", 720},
+		"the lift after slow strides":            {"large/trainf", 85},
+		"no leaps without bounds":                {"large/orthrgdm", 30},
+		"the raised floor of μ":                  {"large/dittert", 400},
+		"the gap ahead of a shifted stride":      {"large/brainpc5", 250},
+		"expecting flat variables":               {"applied/lnts400", 9},
+		"no doubt of multipliers on a fine grid": {"large/trainh", 95},
+		"restoration after strides crawled":      {"applied/powerflow0118r", 720},
 	} {
 		t.Run(name, func(t *testing.T) {
 			p := publicModel(t, w.file)
@@ -124,5 +129,36 @@ func TestAnOverloadedNetworkIsInfeasibleInEveryLane(t *testing.T) {
 	result, _ := nlp.Solve(t.Context(), network(3, 0).problem(150, 0), &nlp.Settings{Logger: zerolog.New(&log).Level(zerolog.InfoLevel)})
 	if result.Status != nlp.LocallyInfeasible || !bytes.Contains(log.Bytes(), []byte("restores before each walk")) {
 		t.Errorf("the status is %s, after %d attempts", result.Status, 1+bytes.Count(log.Bytes(), []byte(`"event":"attempt"`)))
+	}
+}
+
+// spendthrift uses up the first turn once the KKT error is small, and notes where the next run begins.
+type spendthrift struct {
+	first     *tangent.Task
+	spent     bool
+	nextStart float64
+}
+
+func (s *spendthrift) Improve(ctx context.Context, task *tangent.Task) (tangent.Report, error) {
+	if s.first = cmp.Or(s.first, task); task != s.first && s.nextStart == 0 {
+		s.nextStart = task.Form.UserObjective(task.From.F)
+	}
+	if form := task.Form; task.Error < 1e-3 && !s.spent {
+		leastNorm, ones := &ipm.Program{Gradient: form.Gradient, Jacobian: form.Jacobian}, slices.Repeat([]float64{1}, len(form.Lower))
+		for range 800 {
+			if _, err := form.Stepper().System().Try(ctx, leastNorm, ones, nil, 0); err != nil {
+				return tangent.Report{}, err
+			}
+		}
+		s.spent = true
+	}
+	return task.Default.Improve(ctx, task)
+}
+
+func TestTheNextRunOnALargeModelStartsAtTheNearSolution(t *testing.T) {
+	phase, p := new(spendthrift), network(1, 0).problem(150, 0)
+	result := solutionOf(t, p, &nlp.Settings{Tangent: phase})
+	if wantKKT(t, p, result); math.Abs(phase.nextStart/result.Objective-1) > 0.05 {
+		t.Errorf("the second run began at f = %g, and the solution is at %g", phase.nextStart, result.Objective)
 	}
 }
