@@ -65,6 +65,7 @@ func TestEachHeuristicOfStridesPaysOnPublicModels(t *testing.T) {
 		"no leaps without bounds":                {"large/orthrgdm", 30},
 		"the raised floor of μ":                  {"large/dittert", 400},
 		"the gap ahead of a shifted stride":      {"large/brainpc5", 250},
+		"going on where the QP method ended":     {"industrial/lp_maros", 180},
 		"expecting flat variables":               {"applied/lnts400", 9},
 		"no doubt of multipliers on a fine grid": {"large/trainh", 95},
 		"restoration after strides crawled":      {"applied/powerflow0118r", 720},

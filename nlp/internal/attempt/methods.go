@@ -91,6 +91,7 @@ func solveAuto(ctx context.Context, r *Runner) (err error) {
 	case !slices.Contains(r.problem.Linear, false) && notQuadratic(r) == "" && !r.Warm:
 		_, err = r.qp.solve(ctx, r)
 		decided = r.Judge.Decided()
+		r.warmFromNearSolution()
 	}
 	if err != nil || decided {
 		return err

@@ -1,6 +1,10 @@
 package attempt
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/trilha-nlp/trilha/internal/verdict"
+)
 
 // worthKeeping is the KKT error from which a point is a better start than the user's.
 const worthKeeping = 1e-2
@@ -21,5 +25,13 @@ func (n *nearSolution) watch(large bool, variables int) {
 func (n *nearSolution) offer(x []float64, kktError float64) {
 	if kktError < n.kktError {
 		n.x, n.kktError = append(n.x[:0], x...), kktError
+	}
+}
+
+// warmFromNearSolution makes the best point the warm start of the next method, if it is nearly a solution.
+func (r *Runner) warmFromNearSolution() {
+	if j := &r.Judge; j.Rank != verdict.None && !j.Decided() && j.Best.Working.Max() <= nearlySolved {
+		r.Start, r.Warm, r.Options.Push = slices.Clone(j.Best.X), true, min(r.Options.Push, WarmPush)
+		r.Loop.Warm, r.Loop.Duals = true, slices.Clone(j.Best.Duals)
 	}
 }

@@ -31,6 +31,7 @@ func solveQP(ctx context.Context, r *Runner) error {
 	if err != nil || r.Judge.Decided() {
 		return err
 	}
+	r.warmFromNearSolution()
 	// The path has no end on an infeasible or unbounded program: get the verdict.
 	return solveFilter(ctx, r)
 }
