@@ -42,7 +42,7 @@ func publicModel(t *testing.T, name string) *nlp.Problem {
 func TestEachHeuristicOfStridesPays(t *testing.T) {
 	for name, w := range map[string]witness{
 		"strides":                           {network(1, 0), 250, 1, factorizations, 32},
-		"strides without bounds":            {repulsion, 30, 0, factorizations, 120},
+		"strides without bounds":            {repulsion, 100, 0, factorizations, 130},
 		"the wide first radius":             {network(1, 0), 250, 0, factorizations, 24},
 		"elastic rows, and the lift of μ":   {network(1, 0.1), 250, 2, factorizations, 48},
 		"longer strides on an exact model":  {network(1, 0.1), 250, 2, evaluations, 27},

@@ -11,6 +11,8 @@ import (
 )
 
 const (
+	// With fewer variables and rows than leastToStride, whole walks cost little and end lower more often.
+	leastToStride = 400
 	// A stride is held by its barrier, so the radius starts out of its way.
 	strideRadius = 1000
 	// A stride has one point. It doubles, up to longestStride, while all but the share
@@ -57,7 +59,8 @@ type pace struct {
 // strides reports whether a new model is worth more than another point on the old one.
 func (c *CentralPath) strides(task *Task) bool {
 	form := task.Form
-	return task.Carry && !form.Linear() && form.Exact() && !form.Stepper().System().Cheap()
+	return task.Carry && !form.Linear() && form.Exact() && !form.Stepper().System().Cheap() &&
+		len(form.Lower)+form.Jacobian.Rows >= leastToStride
 }
 
 func (c *CentralPath) stride(ctx context.Context, task *Task, continues bool) (Report, error) {
