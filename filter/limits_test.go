@@ -2,21 +2,15 @@ package filter
 
 import (
 	"math"
-	"slices"
 	"testing"
 
 	"github.com/trilha-nlp/trilha/tangent"
 )
 
 func TestAConvergingRunGetsTwiceItsBudget(t *testing.T) {
-	b, free := budget{limit: 100, spent: 130}, budget{spent: 130}
-	var left []int
-	for _, kktError := range []float64{1, converging / 2, 1} { // a setback does not take it away
-		b.note(kktError)
-		left = append(left, b.left())
-	}
-	if !slices.Equal(left, []int{-30, 70, 70}) || free.left() != math.MaxInt {
-		t.Errorf("left: %d, without a limit %d", left, free.left())
+	b := budget{limit: 100, spent: 130}
+	if far, near, free := b.left(1), b.left(converging/2), (budget{spent: 130}).left(1); far != -30 || near != 70 || free != math.MaxInt {
+		t.Errorf("left: %d, converging %d, without a limit %d", far, near, free)
 	}
 }
 

@@ -19,7 +19,7 @@ const (
 // runRestoration moves l.z.
 func (l *Loop) runRestoration(ctx context.Context) (report restoration.Report, err error) {
 	task, since := &l.restoring, l.meter()
-	task.Goal, task.Budget = l.x.H/2, max(1, l.budget.left()/restorationWeight)
+	task.Goal, task.Budget = l.x.H/2, max(1, l.budget.left(l.kktError)/restorationWeight)
 	if l.config.FeasibleFirst {
 		task.Goal, l.config.FeasibleFirst = min(task.Goal, nearlyFeasible), false
 	}
@@ -46,7 +46,7 @@ func (l *Loop) giveUp(report restoration.Report, err error) error {
 		return ending(Infeasible)
 	case failure != nil:
 		return failure
-	case l.budget.left() < restorationWeight:
+	case l.budget.left(l.kktError) < restorationWeight:
 		return ending(Exhausted)
 	}
 	return ending(Stalled)

@@ -69,7 +69,6 @@ func (l *Loop) Resume(ctx context.Context, budget int) (Outcome, error) {
 
 func (l *Loop) proceed(ctx context.Context, limit int) (Outcome, error) {
 	l.budget = budget{limit: limit}
-	l.budget.note(l.kktError)
 	for {
 		err := l.iterate(ctx)
 		if end, ok := errors.AsType[ending](err); ok {
@@ -84,7 +83,7 @@ func (l *Loop) proceed(ctx context.Context, limit int) (Outcome, error) {
 		case l.settled:
 		case l.watch.stalled(&l.x, l.kktError, &l.improving):
 			return Stalled, nil
-		case l.budget.left() <= 0:
+		case l.budget.left(l.kktError) <= 0:
 			return Exhausted, nil
 		}
 	}
@@ -108,7 +107,6 @@ func (l *Loop) moveTo(p *standard.Point) {
 
 func (l *Loop) assess(p *standard.Point) {
 	l.kktError, l.settled = l.config.Observer.Assess(p, l.improving.Multipliers.Y)
-	l.budget.note(l.kktError)
 }
 
 func (l *Loop) report(kind string) error {
