@@ -28,9 +28,10 @@ func (n *nearSolution) offer(x []float64, kktError float64) {
 	}
 }
 
-// warmFromNearSolution makes the best point the warm start of the next method, if it is nearly a solution.
+// warmFromNearSolution makes the best point of a large model the warm start of the next method, if it
+// is nearly a solution.
 func (r *Runner) warmFromNearSolution() {
-	if j := &r.Judge; j.Rank != verdict.None && !j.Decided() && j.Best.Working.Max() <= nearlySolved {
+	if j := &r.Judge; !r.isCheap() && j.Rank != verdict.None && !j.Decided() && j.Best.Working.Max() <= nearlySolved {
 		r.Start, r.Warm, r.Options.Push = slices.Clone(j.Best.X), true, min(r.Options.Push, WarmPush)
 		r.Loop.Warm, r.Loop.Duals = true, slices.Clone(j.Best.Duals)
 	}
