@@ -134,7 +134,7 @@ func (s *Stepper) Step(ctx context.Context, floor float64) (Step, error) {
 	if err := s.system.Factorize(ctx, s.program, s.sigma, s.weights); err != nil {
 		return Step{}, err
 	}
-	s.ReducedGradient()
+	s.ReducedGradient() // completes s.force
 	if s.Rule == Centred {
 		s.system.tolerance = roughTolerance
 	}

@@ -78,8 +78,8 @@ type Settings struct {
 	// do not sway Auto, which gives problems without constraints and convex QPs to other methods.
 	Restoration restoration.Phase
 	Tangent     tangent.Phase
-	// Threads limits the goroutines of a factorisation. The result does not
-	// depend on it. Default GOMAXPROCS.
+	// Threads limits the goroutines of the linear algebra and of the solver's own loops.
+	// The result does not depend on it. Default GOMAXPROCS.
 	Threads int
 	// Logger receives the records of the run. The zero value is silent.
 	Logger zerolog.Logger

@@ -147,6 +147,8 @@ func (c *CentralPath) setOut(ctx context.Context, task *Task, continues bool, li
 // strideFloor returns the least μ that a stride aims at. Below what the usual tolerance needs, the
 // curvature of the active bounds swamps the model's in round-off, so μ falls only by endFall there.
 func strideFloor(task *Task) float64 {
+	// The verdict allows 1e-8 of the gradient for one product, and gapShare times 1e-8·|f| for their sum.
+	// needed is a hundredth of that.
 	const needed, endFall, gapShare = 1e-10, 0.2, 100
 	worth := min(vec.MaxAbs(task.Form.Gradient), gapShare*math.Abs(task.From.F)/float64(len(task.From.X)))
 	return min(needed*worth, endFall*task.Mu)

@@ -77,11 +77,3 @@ func Larger(a, b float64) float64 {
 	}
 	return a
 }
-
-// Smaller is the same for min.
-func Smaller(a, b float64) float64 {
-	if b < a || math.IsNaN(b) {
-		return b
-	}
-	return a
-}
