@@ -26,6 +26,7 @@ const (
 	Converged        Stop = "converged" // a verdict was reached
 	NoProgress       Stop = "no progress"
 	IterationLimit   Stop = "iteration limit"
+	EvaluationLimit  Stop = "evaluation limit"
 	TimeLimit        Stop = "time limit" // MaxTime or the context's deadline
 	Cancelled        Stop = "cancelled"
 	CallbackStopped  Stop = "stopped by callback"

@@ -55,6 +55,8 @@ type Settings struct {
 	// MaxIterations limits the iterations of all attempts together. Default 3000;
 	// a negative value allows none and judges the start.
 	MaxIterations int
+	// MaxEvaluations limits Counts.Evaluations. Default none.
+	MaxEvaluations int
 	// MaxTime limits the wall time. Default none.
 	MaxTime time.Duration
 	// QuasiNewton approximates the Hessian even if the problem has one.
@@ -81,6 +83,10 @@ type Settings struct {
 	// Threads limits the goroutines of the linear algebra and of the solver's own loops.
 	// The result does not depend on it. Default GOMAXPROCS.
 	Threads int
+	// DifferenceThreads is the number of points that finite differences evaluate at once.
+	// Above 1, Func and Constraints must be safe for concurrent calls, unless the problem has
+	// Fork. The result does not depend on it. Default 1.
+	DifferenceThreads int
 	// Logger receives the records of the run. The zero value is silent.
 	Logger zerolog.Logger
 	// Callback sees every iteration, the start (K = 0) included. An error stops
