@@ -1,0 +1,89 @@
+package fit_test
+
+import (
+	"errors"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/trilha-nlp/trilha/nlp"
+	"github.com/trilha-nlp/trilha/nlp/fit"
+	"gonum.org/v1/gonum/floats"
+)
+
+// The nearest point of a sphere is known. Far from it, all that limits the step is its curvature.
+func TestNearestPointOfASphere(t *testing.T) {
+	for seed := range 36 {
+		random, n := seeded(seed), 2+seed%5
+		unit, distance := []float64{1, 1e9, 1e-9}[seed%3], []float64{1.5, 30, 0.3, 1000}[seed%4]
+		direction := normals(random, n)
+		floats.Scale(1/floats.Norm(direction, 2), direction)
+		problem := &fit.Problem{Start: times(unit, normals(random, n)), Observations: n, Residuals: func(r, p []float64) error {
+			floats.AddScaledTo(r, p, -distance*unit, direction)
+			return nil
+		}}
+		sphere := fit.Constraints{Upper: []float64{unit * unit / 2}, Func: func(c, p []float64) error { c[0] = floats.Dot(p, p) / 2; return nil }}
+		if distance < 1 || seed >= 24 {
+			sphere.Lower = sphere.Upper
+		}
+		if seed%24 >= 12 {
+			sphere.Jacobian = func(values, p []float64) error { copy(values, p); return nil }
+		}
+		result := mustSolve(t, problem, &fit.Options{Constraints: sphere, AbsoluteWeights: true})
+		t.Log(seed, result.Status, result.Iterations, result.Evaluations)
+		wantNear(t, "parameters", result.Parameters, times(unit, direction), 1e-4)
+		// The covariance is the projection on the tangent plane.
+		wantNear(t, "covariance", []float64{result.Covariance().At(0, 1), 1}, []float64{-direction[0] * direction[1], 1}, 1e-4)
+		if result.Iterations > 60 || !slices.Equal(result.Active, []int{0}) || result.DegreesOfFreedom != 1 {
+			t.Errorf("seed %d: %d iterations:\n%v", seed, result.Iterations, result)
+		}
+	}
+}
+
+// Eliminating a parameter by the constraint gives the same fit and the same errors.
+func TestNonlinearConstraintAgainstElimination(t *testing.T) {
+	for _, deviation := range []float64{0.03, 0} {
+		for _, loss := range []fit.Loss{fit.Squares, fit.Huber} {
+			x, y := sample(decay, []float64{2, 0.7, 0.5}, 40, 0, 5, deviation)
+			for _, slope := range []float64{1.4, 1.3} {
+				options := fit.Options{Loss: loss, LossScale: 0.04}
+				want := mustCurve(t, func(x float64, p []float64) float64 { return decay(x, []float64{slope / p[0], p[0], p[1]}) }, x, y, []float64{1, 1}, &options)
+				options.Constraints = fit.Constraints{Lower: []float64{slope}, Upper: []float64{slope}, Func: func(c, p []float64) error { c[0] = p[0] * p[1]; return nil }}
+				for _, start := range [][]float64{{1, 1, 1}, {5, 3, 0}, {0, 1, 0}} {
+					got := mustCurve(t, decay, x, y, start, &options)
+					t.Log(got.Status, got.Iterations, got.Evaluations)
+					if wantDigits(t, "parameters", got.Parameters[1:], want.Parameters, 5); want.Cost > 1e-20 {
+						wantDigits(t, "errors", got.StandardErrors(1, 2), want.StandardErrors(), 4)
+					}
+				}
+			}
+		}
+	}
+}
+
+func TestAConstraintDeterminesWhatTheDataDoNot(t *testing.T) {
+	x, y := sample(polynomial, []float64{1, 2}, 20, 0, 1, 0.1)
+	want := mustCurve(t, polynomial, x, y, []float64{0, 0}, nil)
+	// The third parameter is the line's value at 3, and the constraint is given twice.
+	got := mustCurve(t, func(x float64, p []float64) float64 { return polynomial(x, p[:2]) }, x, y, []float64{0, 0, 0}, &fit.Options{
+		Constraints: fit.Constraints{Lower: []float64{0, 0}, Upper: []float64{0, 0}, Func: func(c, p []float64) error {
+			c[0] = p[2] - polynomial(3, p[:2])
+			c[1] = 2 * c[0]
+			return nil
+		}},
+	})
+	c := want.Covariance()
+	wantDigits(t, "errors", got.StandardErrors(), append(want.StandardErrors(), math.Sqrt(c.At(0, 0)+6*c.At(0, 1)+9*c.At(1, 1))), 5)
+}
+
+func TestInfeasibleConstraintsAreNamed(t *testing.T) {
+	x, y := sample(polynomial, []float64{1, 2}, 20, 0, 1, 0.1)
+	result, err := fit.Curve(t.Context(), polynomial, x, y, []float64{1, 1}, &fit.Options{Constraints: fit.Constraints{
+		Upper: []float64{-1}, Names: []string{"disc"}, Func: func(c, p []float64) error { c[0] = floats.Dot(p, p); return nil },
+	}})
+	if !errors.Is(err, nlp.ErrNotSolved) || result.Status != nlp.LocallyInfeasible || !strings.Contains(err.Error(), `"disc"`) {
+		t.Errorf("%v\n%v", err, result)
+	}
+	t.Log(err, result.Evaluations)
+}

@@ -1,0 +1,96 @@
+package fit_test
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/trilha-nlp/trilha/nlp/fit"
+)
+
+// integrate advances y′ = slope(y) over a time by Bogacki and Shampine's adaptive pair.
+func integrate(y [2]float64, slope func([2]float64) [2]float64, time, tolerance float64) [2]float64 {
+	add := func(y, k [2]float64, h float64) [2]float64 { return [2]float64{y[0] + h*k[0], y[1] + h*k[1]} }
+	for h, steps := time, 0; time > 0; steps++ {
+		if steps > 1e5 {
+			return [2]float64{math.NaN()}
+		}
+		h = min(h, time)
+		k1 := slope(y)
+		k2 := slope(add(y, k1, h/2))
+		k3 := slope(add(y, k2, 3*h/4))
+		next := add(add(add(y, k1, 2*h/9), k2, h/3), k3, 4*h/9)
+		e := add(add(add(add([2]float64{}, k1, -5*h/72), k2, h/12), k3, h/9), slope(next), -h/8)
+		excess := math.Hypot(e[0], e[1]) / tolerance
+		if excess <= 1 {
+			y, time = next, time-h
+		}
+		h *= min(5, max(0.2, 0.9/math.Cbrt(excess)))
+	}
+	return y
+}
+
+// predators observes both species of the Lotka–Volterra equations.
+func predators(tolerance float64, data []float64) func(r, p []float64) error {
+	return func(r, p []float64) error {
+		y := [2]float64{1, 0.5}
+		for i := 0; i < len(r); i += 2 {
+			y = integrate(y, func(y [2]float64) [2]float64 {
+				return [2]float64{y[0] * (p[0] - p[1]*y[1]), y[1] * (p[2]*y[0] - p[3])}
+			}, 0.4, tolerance)
+			r[i], r[i+1] = y[0]-data[i], y[1]-data[i+1]
+		}
+		return nil
+	}
+}
+
+// shaky adds to each residual a noise that is a fixed function of the parameters.
+func shaky(level float64, residuals func(r, p []float64) error) func(r, p []float64) error {
+	return func(r, p []float64) error {
+		var seed uint64
+		for _, x := range p {
+			seed = seed*0x9e3779b97f4a7c15 + math.Float64bits(x)
+		}
+		err, random := residuals(r, p), rand.New(rand.NewPCG(seed, seed))
+		for i := range r {
+			r[i] += level * random.NormFloat64()
+		}
+		return err
+	}
+}
+
+func rounded(level float64, residuals func(r, p []float64) error) func(r, p []float64) error {
+	return func(r, p []float64) error {
+		err := residuals(r, p)
+		for i := range r {
+			r[i] = level * math.Round(r[i]/level)
+		}
+		return err
+	}
+}
+
+func TestNoisyResidualsSucceedInFewCalls(t *testing.T) {
+	truth := []float64{1.2, 0.8, 0.6, 0.9}
+	for seed, deviation := range []float64{0, 0.02, 0.05, 0.1} {
+		data, clean := times(deviation, normals(seeded(seed), 40)), make([]float64, 40)
+		_ = predators(1e-11, data)(clean, truth)
+		data, start := clean, []float64{1, 1, 0.7 + float64(seed)/20, 1}
+		want := mustSolve(t, &fit.Problem{Start: truth, Observations: 40, Residuals: predators(1e-11, data)}, nil)
+		for _, level := range []float64{1e-9, 1e-7, 1e-5} {
+			for kind, residuals := range map[string]func(r, p []float64) error{
+				"integrator": predators(level, data), "random": shaky(level, predators(1e-9, data)), "rounded": rounded(level, predators(1e-9, data)),
+			} {
+				got, err := fit.Solve(t.Context(), &fit.Problem{Start: start, Observations: 40, Residuals: residuals}, nil)
+				t.Log(deviation, level, kind, got.Status, got.Evaluations, digits(got.Parameters, want.Parameters), digits(got.StandardErrors(), want.StandardErrors()))
+				if err != nil || got.Evaluations > 150 || slices.Contains(got.States, fit.Undetermined) {
+					t.Errorf("%s noise of %g: %d calls, %v\n%v", kind, level, got.Evaluations, err, got)
+				}
+				wantNear(t, kind, got.Parameters, want.Parameters, 100*level+1e-3*deviation)
+				if deviation > 0 {
+					wantDigits(t, kind+" errors", got.StandardErrors(), want.StandardErrors(), 2)
+				}
+			}
+		}
+	}
+}

@@ -1,0 +1,210 @@
+package fit
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/trilha-nlp/trilha/internal/sparse"
+	"github.com/trilha-nlp/trilha/nlp/fit/internal/normal"
+	"gonum.org/v1/gonum/floats"
+)
+
+const (
+	// A bound or a constraint may be active within the share near of its size.
+	near = 1e-6
+	// maxFaces limits the changes of the active set in one step.
+	maxFaces = 12
+	// deadError stands for the error of a column that counts as zero.
+	deadError = 1e-10
+)
+
+// limit is a bound of a parameter or of a constraint, near the base.
+type limit struct {
+	index int
+	// gap is the way to the bound. side is 1 for a lower bound, −1 for an upper one, and 0 for an equality.
+	gap, side float64
+	active    bool
+}
+
+// step is the Gauss–Newton step from the base, within the limits that are near. It measures
+// how far the base is from a solution, in a way that no change of units alters.
+type step struct {
+	bounds, rows []limit
+	inverse      *normal.Inverse
+	move         []float64
+	duals        []float64 // of the active rows
+	// gain is about what the move would take off the cost, or +Inf if no active set was found.
+	gain float64
+}
+
+// nearLimit returns the nearer bound of a value, and whether it is within reach.
+func nearLimit(index int, value, lower, upper, reach float64) (limit, bool) {
+	l := limit{index: index, gap: lower - value, side: 1, active: true}
+	if upper-value < value-lower {
+		l.gap, l.side = upper-value, -1
+	}
+	if lower == upper {
+		return limit{index: index, gap: l.gap, active: true}, true
+	}
+	return l, -l.side*l.gap <= reach
+}
+
+// nearLimits returns a step that is still to be solved, with all limits active that are within
+// the given share of their size.
+func (o *objective) nearLimits(share float64) *step {
+	s, c := &step{}, o.constraints
+	for j, x := range o.base.x {
+		// A bound does not explain why a parameter has no effect.
+		if l, ok := nearLimit(j, x, o.Lower[j], o.Upper[j], share*o.length(j)); ok && (l.side == 0 || !o.function.Columns[j].Dead() || c.count() > 0) {
+			s.bounds = append(s.bounds, l)
+		}
+	}
+	for i, value := range o.base.c {
+		if l, ok := nearLimit(i, value, c.Lower[i], c.Upper[i], max(share*c.terms[i], 2*c.allowed(i))); ok {
+			s.rows = append(s.rows, l)
+		}
+	}
+	return s
+}
+
+// face describes the active limits of a step.
+func (o *objective) face(s *step) *normal.Face {
+	n, largest := len(o.Start), 0.0
+	face := &normal.Face{Units: make([]float64, n), Errors: make([]float64, n), Dead: make([]bool, n)}
+	for j, column := range o.function.Columns {
+		largest = max(largest, column.Norm*o.length(j))
+	}
+	for j, column := range o.function.Columns {
+		if face.Units[j], face.Errors[j] = 1/column.Norm, column.Error; column.Dead() {
+			face.Units[j], face.Errors[j], face.Dead[j] = o.length(j)/cmp.Or(largest, 1), deadError, true
+		}
+	}
+	for _, l := range s.bounds {
+		if l.active {
+			face.Units[l.index] = 0
+		}
+	}
+	face.Active = &sparse.Matrix{Cols: n, Start: []int32{0}}
+	for _, l := range s.rows {
+		if a := face.Active; l.active {
+			cols, values := o.constraints.function.Row(l.index)
+			a.Index, a.Values = append(a.Index, cols...), append(a.Values, values...)
+			a.Rows, a.Start = a.Rows+1, append(a.Start, int32(len(a.Index)))
+		}
+	}
+	return face
+}
+
+// gaussNewton finds the step by a primal-dual active-set method, which starts from all near limits.
+func (o *objective) gaussNewton() (*step, error) {
+	s := o.nearLimits(near)
+	for k := range maxFaces {
+		face := o.face(s)
+		if err := o.solveOn(s, face); err != nil {
+			return nil, err
+		}
+		// Changing all at once is quick, but can cycle.
+		if !o.exchange(s, face, k >= maxFaces/3) {
+			return s, nil
+		}
+	}
+	s.gain = math.Inf(1)
+	return s, nil
+}
+
+// solveOn solves for the step with its active limits as equalities.
+func (o *objective) solveOn(s *step, face *normal.Face) (err error) {
+	if s.inverse, err = o.system.Invert(o.ctx, face); err != nil {
+		return err
+	}
+	n := len(o.Start)
+	held, slope, gaps := make([]float64, n), make([]float64, n), make([]float64, face.Active.Rows)
+	for _, l := range s.bounds {
+		if l.active {
+			held[l.index] = l.gap
+		}
+	}
+	o.system.Multiply(slope, held)
+	for j, g := range o.gradient {
+		if slope[j] += g; face.Dead[j] {
+			slope[j] = 0
+		}
+	}
+	face.Active.MulVec(gaps, held)
+	for k, l := range s.activeRows() {
+		gaps[k] = l.gap - gaps[k]
+	}
+	s.move, s.duals = make([]float64, n), make([]float64, len(gaps))
+	gain := s.inverse.Solve(s.move, s.duals, slope, gaps)
+	floats.Add(s.move, held)
+	for j, dead := range face.Dead {
+		if held[j] = s.move[j]; dead {
+			held[j] = 0
+		}
+	}
+	s.gain = max(gain, o.system.Multiply(slope, held)/2)
+	return nil
+}
+
+func (s *step) activeRows() []limit {
+	return slices.DeleteFunc(slices.Clone(s.rows), func(l limit) bool { return !l.active })
+}
+
+// exchange releases the limits that pull, and restores those that the step crosses: all, or only
+// the first. It reports whether there were any.
+func (o *objective) exchange(s *step, face *normal.Face, single bool) (changed bool) {
+	// A force is too weak to count if releasing it could gain no more than round-off does.
+	weak := 1e-3 * math.Sqrt(o.negligibleGain())
+	toggle := func(l *limit, force, move, slack float64) {
+		if (l.active && l.side*force < -weak || !l.active && l.side*(move-l.gap) < -slack) && (!single || !changed) {
+			l.active, changed = !l.active, true
+		}
+	}
+	forces := make([]float64, len(s.move))
+	o.system.Multiply(forces, s.move)
+	floats.Add(forces, o.gradient)
+	face.Active.AddMulTrans(forces, -1, s.duals)
+	duals := s.duals
+	for k := range s.rows {
+		l, force, move, norm := &s.rows[k], 0.0, 0.0, 0.0
+		cols, values := o.constraints.function.Row(l.index)
+		for k, j := range cols {
+			move, norm = move+values[k]*s.move[j], max(norm, math.Abs(values[k])*face.Units[j])
+		}
+		if l.active {
+			force, duals = duals[0]*norm, duals[1:]
+		}
+		toggle(l, force, move, o.constraints.allowed(l.index))
+	}
+	for k := range s.bounds {
+		l := &s.bounds[k]
+		toggle(l, forces[l.index]/cmp.Or(o.function.Columns[l.index].Norm, o.force/o.length(l.index)), s.move[l.index], 0)
+	}
+	return changed
+}
+
+// along returns the point at the given share of the step, within the bounds.
+func (o *objective) along(s *step, share float64) []float64 {
+	x := slices.Clone(o.base.x)
+	for j, move := range s.move {
+		x[j] = min(max(x[j]+share*move, o.Lower[j]), o.Upper[j])
+	}
+	for _, l := range s.bounds {
+		if l.active && share == 1 && l.side > 0 {
+			x[l.index] = o.Lower[l.index]
+		} else if l.active && share == 1 {
+			x[l.index] = o.Upper[l.index]
+		}
+	}
+	return x
+}
+
+// lagrangian returns the cost at p less what its active constraints pay for their change from the base.
+func (o *objective) lagrangian(s *step, p *point) float64 {
+	value := p.cost
+	for k, l := range s.activeRows() {
+		value -= s.duals[k] * (p.c[l.index] - o.base.c[l.index])
+	}
+	return value
+}

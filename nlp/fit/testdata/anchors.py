@@ -1,0 +1,71 @@
+"""Measures SciPy's least_squares on the fits of TestNIST and BenchmarkMillionObservations.
+
+    python anchors.py nist FOLDER_WITH_NIST_FILES
+    python anchors.py million
+"""
+import pathlib
+import re
+import resource
+import sys
+import time
+
+import numpy as np
+import scipy
+from scipy.optimize import least_squares
+
+
+def read_nist(path):
+    """Returns the residual function, and a row for each parameter: two starts, value, deviation."""
+    lines = path.read_text().splitlines()
+    table = np.array([line.split()[2:] for line in lines[:60] if re.match(r"\s*b\d+ =", line)], float)
+    y, *x = np.loadtxt(lines[60:]).T
+    left, right = re.search(r"(log\[y\]|y) += (.*?)\+ +e\s", " ".join(lines[30:40]) + " ").groups()
+    formula = compile(right.replace("[", "(").replace("]", ")").strip(), path.name, "eval")
+    names = dict(exp=np.exp, sin=np.sin, cos=np.cos, arctan=np.arctan, pi=np.pi, x=x[0], x1=x[0], x2=x[-1])
+    if left != "y":
+        y = np.log(y)
+    return lambda b: eval(formula, names, {f"b{j + 1}": v for j, v in enumerate(b)}) - y, table
+
+
+def nist(folder):
+    for method in "trf", "lm":
+        right, counts = 0, []
+        for path in sorted(pathlib.Path(folder).glob("*.dat")):
+            residuals, table = read_nist(path)
+            for start in table.T[:2]:
+                counts.append(0)
+
+                def counted(b):
+                    counts[-1] += 1
+                    return residuals(b)
+
+                with np.errstate(all="ignore"):
+                    found = least_squares(counted, start, method=method).x
+                right += np.abs(found / table[:, 2] - 1).max() <= 1e-4
+        print(f"{method}: {right} of {len(counts)} with four digits, median {np.median(counts)} calls, {sum(counts)} in all")
+
+
+def million():
+    i = np.arange(1_000_000)
+    x = 70 * i / len(i)
+
+    def model(b):
+        total = b[0] * np.exp(-b[1] * x)
+        for height, place, width in b[2:].reshape(-1, 3):
+            u = (x - place) / width
+            total += height / (1 + u * u)
+        return total
+
+    truth = np.array([5, 0.03] + [v for k in range(1, 7) for v in (2 + k, 10 * k, 1 + k / 4)])
+    y = model(truth) + 0.1 * np.sin(i * i % 10007)
+    start = truth * np.where(np.arange(20) % 3 == 0, 1.01, 1.2)
+    for method in "lm", "trf":
+        began = time.perf_counter()
+        result = least_squares(lambda b: model(b) - y, start, method=method)
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+        print(f"{method}: {time.perf_counter() - began:.2f} s, cost {result.cost:.6f}, peak so far {peak:.0f} MB")
+
+
+if __name__ == "__main__":
+    print("SciPy", scipy.__version__)
+    {"nist": nist, "million": million}[sys.argv[1]](*sys.argv[2:])
