@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/trilha-nlp/trilha/internal/original"
 	"github.com/trilha-nlp/trilha/internal/vec"
@@ -44,6 +45,7 @@ func (c *constraints) call(values, x []float64) error {
 	if err := o.halted(); err != nil && len(o.best.x) > 0 {
 		return err
 	}
+	vec.Fill(values, math.NaN())
 	err := c.Func(values, x)
 	if i := vec.FirstNotFinite(values); err == nil && i >= 0 {
 		err = fmt.Errorf("constraint %q is %v", nameOf(c.Names, "c", i), values[i])
@@ -116,4 +118,19 @@ func (c *constraints) worst(values []float64) (row int, excess float64) {
 func (c *constraints) excess(values []float64) float64 {
 	_, excess := c.worst(values)
 	return excess
+}
+
+// unresolvedGain is about what the violation that is tolerated can change a cost near zero.
+// The solver does not resolve less.
+func (c *constraints) unresolvedGain() float64 {
+	o := c.objective
+	if c.count() == 0 {
+		return 0
+	}
+	terms := o.lengths()
+	for j, column := range o.function.Columns {
+		terms[j] *= column.Norm
+	}
+	slices.Sort(terms)
+	return square(o.Settings.FeasibilityTolerance*terms[(len(terms)-1)/2]) / 2
 }

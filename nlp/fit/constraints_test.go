@@ -31,7 +31,6 @@ func TestNearestPointOfASphere(t *testing.T) {
 			sphere.Jacobian = func(values, p []float64) error { copy(values, p); return nil }
 		}
 		result := mustSolve(t, problem, &fit.Options{Constraints: sphere, AbsoluteWeights: true})
-		t.Log(seed, result.Status, result.Iterations, result.Evaluations)
 		wantNear(t, "parameters", result.Parameters, times(unit, direction), 1e-4)
 		// The covariance is the projection on the tangent plane.
 		wantNear(t, "covariance", []float64{result.Covariance().At(0, 1), 1}, []float64{-direction[0] * direction[1], 1}, 1e-4)
@@ -52,7 +51,6 @@ func TestNonlinearConstraintAgainstElimination(t *testing.T) {
 				options.Constraints = fit.Constraints{Lower: []float64{slope}, Upper: []float64{slope}, Func: func(c, p []float64) error { c[0] = p[0] * p[1]; return nil }}
 				for _, start := range [][]float64{{1, 1, 1}, {5, 3, 0}, {0, 1, 0}} {
 					got := mustCurve(t, decay, x, y, start, &options)
-					t.Log(got.Status, got.Iterations, got.Evaluations)
 					if wantDigits(t, "parameters", got.Parameters[1:], want.Parameters, 5); want.Cost > 1e-20 {
 						wantDigits(t, "errors", got.StandardErrors(1, 2), want.StandardErrors(), 4)
 					}
@@ -77,6 +75,32 @@ func TestAConstraintDeterminesWhatTheDataDoNot(t *testing.T) {
 	wantDigits(t, "errors", got.StandardErrors(), append(want.StandardErrors(), math.Sqrt(c.At(0, 0)+6*c.At(0, 1)+9*c.At(1, 1))), 5)
 }
 
+// The constraint holds at the truth, so it has no force, and the cost goes to zero.
+func TestExactDataOnAConstraint(t *testing.T) {
+	truth := []float64{1, 2, 3, 0.5, 0.8}
+	for seed := range 60 {
+		x, y := sample(rational(2), truth, 20+seed, 0, 5, 1e-10*float64(seed%2))
+		at, start := float64(seed)/12, times(0.1, normals(seeded(seed), 5))
+		floats.Add(start, truth)
+		side := []float64{rational(2)(at, truth)}
+		through := fit.Constraints{Lower: side, Upper: side, Func: residualsOf(rational(2), []float64{at}, []float64{0})}
+		wantDigits(t, "parameters", mustCurve(t, rational(2), x, y, start, &fit.Options{Constraints: through}).Parameters, truth, 6)
+	}
+}
+
+// The first peak hardly reaches the constraint, whose slopes by its parameters are then all error.
+func TestAConstraintThatSomeParametersBarelyTouch(t *testing.T) {
+	truth := []float64{3, 1.5, 0.5, 2, 3.2, 0.7}
+	x, y := sample(peaks, truth, 60, 0, 5, 0)
+	for at := 4.0; at < 4.6; at += 0.02 {
+		side := []float64{peaks(at, truth) + 0.05}
+		through := fit.Constraints{Lower: side, Upper: side, Func: residualsOf(peaks, []float64{at}, []float64{0})}
+		if result := mustCurve(t, peaks, x, y, times(1.05, truth), &fit.Options{Constraints: through}); result.Iterations > 20 {
+			t.Errorf("at %v: %d iterations", at, result.Iterations)
+		}
+	}
+}
+
 func TestInfeasibleConstraintsAreNamed(t *testing.T) {
 	x, y := sample(polynomial, []float64{1, 2}, 20, 0, 1, 0.1)
 	result, err := fit.Curve(t.Context(), polynomial, x, y, []float64{1, 1}, &fit.Options{Constraints: fit.Constraints{
@@ -85,5 +109,4 @@ func TestInfeasibleConstraintsAreNamed(t *testing.T) {
 	if !errors.Is(err, nlp.ErrNotSolved) || result.Status != nlp.LocallyInfeasible || !strings.Contains(err.Error(), `"disc"`) {
 		t.Errorf("%v\n%v", err, result)
 	}
-	t.Log(err, result.Evaluations)
 }

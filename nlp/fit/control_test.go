@@ -2,6 +2,7 @@ package fit_test
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -23,10 +24,7 @@ var errMine = errors.New("mine")
 func watched(see func() error) *fit.Problem {
 	x, y := sample(decay, []float64{2, 0.7, 0.5}, 30, 0, 5, 0.05)
 	return &fit.Problem{Start: []float64{10, 3, 3}, Observations: len(x), Residuals: func(r, p []float64) error {
-		for i := range r {
-			r[i] = decay(x[i], p) - y[i]
-		}
-		return see()
+		return cmp.Or(residualsOf(decay, x, y)(r, p), see())
 	}}
 }
 
@@ -184,7 +182,7 @@ func TestBadInputIsNamed(t *testing.T) {
 	_, noProblem := fit.Solve(t.Context(), nil, nil)
 	_, atStart := fit.Curve(t.Context(), func(x float64, p []float64) float64 { return math.Sqrt(p[0] - x) }, three, three, []float64{2.5}, nil)
 	one := func(value float64) func(c, _ []float64) error {
-		return func(c, _ []float64) error { c[len(c)-1] = value; return nil }
+		return func(c, _ []float64) error { clear(c); c[len(c)-1] = value; return nil }
 	}
 	for _, c := range []struct {
 		err, cause error
@@ -221,6 +219,7 @@ func TestBadInputIsNamed(t *testing.T) {
 		{with(fit.Options{Constraints: fit.Constraints{Func: one(nan), Upper: three}}), nlp.ErrUndefined, `"c[2]" is NaN`},
 		{changed(func(p *fit.Problem) { p.Observations = 0 }), nlp.ErrLength, "no observations"},
 		{changed(func(p *fit.Problem) { p.Observations = math.MaxInt32 }), nlp.ErrLength, "too large"},
+		{changed(func(p *fit.Problem) { p.Residuals = func(_, _ []float64) error { return nil } }), nlp.ErrUndefined, "row 0 is NaN"},
 		{changed(func(p *fit.Problem) { p.Residuals = nil }), nlp.ErrMissingFunction, "Residuals"},
 		{changed(func(p *fit.Problem) { p.Residuals = func(_, _ []float64) error { return errMine } }), errMine, "Residuals"},
 		{changed(func(p *fit.Problem) { p.JacobianPattern = []nlp.Entry{{Row: 30}} }), nlp.ErrPattern, "(30, 0)"},

@@ -10,13 +10,11 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-var (
+const (
 	// While a step leaves less than the share fastFall of the cost, the residuals count as small.
 	fastFall = 0.8
 	// The correction is used after a step that it predicted with less than the share better of Gauss–Newton's error.
 	better = 0.5
-	// damping times the noise of a slope is the curvature that keeps that noise from moving a parameter by its length.
-	damping = 1.0
 )
 
 // curvature is the Hessian that the solver gets: JᵀJ and, where the last step speaks for it,
@@ -115,9 +113,9 @@ func (c *curvature) write(values []float64) {
 	if o.system.Gram(values); c.corrected {
 		floats.Add(values, c.correction.Values)
 	}
-	for j := range o.function.Columns {
-		column := &o.function.Columns[j]
-		values[c.correction.Start[j+1]-1] += damping * min(1, column.Error) * column.Norm * o.force / o.length(j)
+	// This damping keeps the error of a slope from moving a parameter by more than its length.
+	for j, column := range o.function.Columns {
+		values[c.correction.Start[j+1]-1] += min(1, column.Error) * column.Norm * o.force / o.length(j)
 	}
 }
 

@@ -166,3 +166,31 @@ func TestUndefinedRegionsShortenTheStep(t *testing.T) {
 	x, y := sample(root, []float64{2, 5.001}, 20, 0, 5, 0)
 	wantDigits(t, "parameters", mustCurve(t, root, x, y, []float64{1, 30}, nil).Parameters, []float64{2, 5.001}, 9)
 }
+
+// A huge value where the model is undefined is a wall, and no noise.
+func TestAPenaltyWallIsNoSuccess(t *testing.T) {
+	x, y := sample(decay, []float64{2, 0.7, 0.5}, 40, 0, 5, 0.02)
+	for wall := 0.8; wall < 1; wall += 0.02 {
+		walled := func(x float64, p []float64) float64 {
+			if p[1] < wall {
+				return 1e10
+			}
+			return decay(x, p)
+		}
+		want := mustCurve(t, decay, x, y, []float64{1, 1.5, 1}, &fit.Options{Lower: []float64{0, wall, 0}})
+		if got, err := fit.Curve(t.Context(), walled, x, y, []float64{1, 1.5, 1}, nil); err == nil && got.Cost > 1.001*want.Cost {
+			t.Errorf("%v\nis above\n%v", got, want)
+		}
+	}
+}
+
+func TestABrokenLine(t *testing.T) {
+	broken := func(x float64, p []float64) float64 { return p[0] + p[1]*max(0, x-p[2]) }
+	for count := 20; count < 60; count++ {
+		x, y := sample(broken, []float64{1, 2, 2.5}, count, 0, 5, 0.2)
+		got := mustCurve(t, broken, x, y, []float64{0, 1, 2}, nil)
+		// With the corner fixed the fit is linear.
+		want := mustCurve(t, broken, x, y, []float64{0, 1, got.Parameters[2]}, &fit.Options{Fixed: []bool{false, false, true}})
+		wantDigits(t, "cost", []float64{got.Cost}, []float64{want.Cost}, 3)
+	}
+}

@@ -8,7 +8,6 @@ import (
 	"slices"
 
 	"github.com/trilha-nlp/trilha/internal/vec"
-	"github.com/trilha-nlp/trilha/nlp"
 )
 
 const (
@@ -20,6 +19,8 @@ const (
 	shake = 0.1
 	// A parameter has run off at farOff times its size at the start.
 	farOff = 100
+	// A discontinuity of the share jump of the residuals leaves the derivatives without meaning.
+	jump = 1e-3
 )
 
 // search descends from the start. Where the end is doubtful, as when an exponential has died out
@@ -36,6 +37,9 @@ func (f *fitter) search() (*outcome, error) {
 			x, second, boldness = second, nil, cautious
 		}
 		if f.halted() != nil || descents > maxRevivals && x != nil {
+			if f.beats(&f.best, &best.point, best.margin) {
+				best = f.giveUp("")
+			}
 			best.withdraw("the point may be a saddle or lie on a plateau")
 			return best, nil
 		}
@@ -53,13 +57,6 @@ func (f *fitter) search() (*outcome, error) {
 	return best, err
 }
 
-// withdraw takes back a success. Its statistics stay, since they show which parameters are lost.
-func (end *outcome) withdraw(why string) {
-	if end.result.Status.Solved() {
-		end.result.Status, end.obstacle = nlp.Feasible, why
-	}
-}
-
 // suspect notes what speaks against a success at the base.
 func (f *fitter) suspect(end *outcome, s *step) {
 	for j, lost := range s.inverse.Undetermined {
@@ -74,9 +71,15 @@ func (f *fitter) suspect(end *outcome, s *step) {
 			end.flaw = fmt.Sprintf("parameter %q has run off to %.3g, where the data no longer determine it: bound it, or start elsewhere", nameOf(f.Names, "p", j), x)
 		}
 	}
+	jumps := false
+	for j, column := range f.function.Columns {
+		if column.Jump > jump*f.force {
+			jumps, end.flaw = true, fmt.Sprintf("the residuals jump at %.6g in parameter %q", f.base.x[j], nameOf(f.Names, "p", j))
+		}
+	}
 	end.flat = s.inverse.Rank == 0 && !slices.ContainsFunc(slices.Concat(s.bounds, s.rows), func(l limit) bool { return l.active && l.side != 0 })
 	// A start that needs no step may be a maximum. Nothing is lower than zero.
-	end.doubtful = (end.doubtful || f.iterations == 0) && end.point.cost > 10*square(f.function.Noise)
+	end.doubtful = (end.doubtful || f.iterations == 0 && f.Settings.MaxIterations > 0) && end.point.cost > 10*square(f.function.Noise) && !f.vanished() || jumps
 }
 
 // descendAfresh descends without what the last descent learnt. Its outcome is nil if x is undefined.
@@ -141,6 +144,12 @@ func (f *fitter) revive(end *outcome) (lowest []float64) {
 		}
 		for _, factor := range [...]float64{0.1, 1e-2, 1e-3, 3e-5, 1e-6, 3e-8, 1e-9, 3e-11, 1e-12} {
 			far = matters(set, func(x, size float64) float64 { return factor * cmp.Or(x, size) }) || far
+		}
+		// A start at or near zero may be far below the parameter's magnitude.
+		for _, factor := range [...]float64{1e6, 1e9, 1e12} {
+			if start := math.Abs(f.Start[set[0]]); factor*start <= 1 {
+				far = matters(set, func(_, size float64) float64 { return factor * size }) || far
+			}
 		}
 		above := matters(set, func(x, size float64) float64 { return x + shake*math.Abs(size) })
 		below := matters(set, func(x, size float64) float64 { return x - shake*math.Abs(size) })

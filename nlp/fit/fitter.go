@@ -1,11 +1,9 @@
 package fit
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"time"
 
@@ -13,7 +11,7 @@ import (
 	"github.com/trilha-nlp/trilha/nlp"
 )
 
-var (
+const (
 	// maxRuns limits the runs of one descent.
 	maxRuns = 60
 	// cautious is the boldness of a second opinion.
@@ -31,23 +29,6 @@ type fitter struct {
 	fading int
 	// redundant marks the parameters that others could stand in for at the start already.
 	redundant []bool
-}
-
-// outcome is the end of one descent.
-type outcome struct {
-	result *Result
-	point  point
-	// obstacle says what is wrong with a point that is no success.
-	obstacle string
-	failed   error // of a function, if that barred the way
-	// doubtful reports a point that may be a saddle or lie on a plateau. dead lists the
-	// parameters that have no effect there, and flat reports that none has any.
-	doubtful, flat bool
-	dead           []int
-	// flaw says why a doubtful success is to be withdrawn, if nothing better is found.
-	flaw string
-	// margin is by how much another point must be lower to count as better.
-	margin float64
 }
 
 func solve(ctx context.Context, in *input) (*Result, error) {
@@ -84,6 +65,7 @@ func (f *fitter) begin() error {
 		}
 		if err = f.linearize(f.Start); err == nil && f.function.Rough(&f.site) {
 			f.measureNoise()
+			f.function.ForgetSizes(f.Start)
 			err = f.linearize(f.Start)
 		}
 	}
@@ -100,6 +82,7 @@ func (f *fitter) descend(x []float64, boldness float64) (*outcome, error) {
 	f.fading = 0
 	var last *run
 	var before point
+	undercut := false
 	for runs := 0; runs < maxRuns && f.linearize(x) == nil; runs++ {
 		s, err := f.gaussNewton()
 		if err != nil {
@@ -111,6 +94,12 @@ func (f *fitter) descend(x []float64, boldness float64) (*outcome, error) {
 		status := f.statusOf(s)
 		stalled := last != nil && !errors.Is(last.ended, errOutgrown)
 		switch {
+		case status.Solved() && f.undercut(s):
+			if x, last = slices.Clone(f.best.x), nil; undercut {
+				return f.giveUp(""), nil
+			}
+			undercut = true
+			continue
 		case status.Solved() && f.trusts(s):
 			return f.succeed(status, s), nil
 		case last != nil && last.infeasible && status == nlp.NotFeasible:
@@ -125,10 +114,15 @@ func (f *fitter) descend(x []float64, boldness float64) (*outcome, error) {
 			f.halt(errIterationLimit)
 			return f.giveUp(""), nil
 		}
-		frame, idle := scaledFrame(f.objective, boldness), stalled && !f.beats(&f.base, &before, 10*f.negligibleGain())
+		if stalled && status == nlp.NotFeasible {
+			if x = f.restore(s); x != nil {
+				continue
+			}
+		}
+		frame := scaledFrame(f.objective, boldness)
 		if stalled && last.frame.basis == nil && len(s.inverse.Basis) > 0 && f.Constraints.count() == 0 {
 			frame = whitenedFrame(f.objective, s.inverse.Basis)
-		} else if idle {
+		} else if stalled && !f.beats(&f.base, &before, 10*f.negligibleGain()) {
 			break
 		}
 		before = f.base.summary()
@@ -140,6 +134,23 @@ func (f *fitter) descend(x []float64, boldness float64) (*outcome, error) {
 	return f.giveUp(""), nil
 }
 
+// restore returns the end of the step's part toward the constraints, if that is short and all but
+// removes the violation; or else nil. A run that noise has stalled often ends between two restorations.
+func (f *fitter) restore(s *step) []float64 {
+	var gaps []float64
+	for _, l := range s.activeRows() {
+		gaps = append(gaps, l.gap)
+	}
+	toward := &step{move: make([]float64, len(s.move))}
+	s.inverse.Solve(toward.move, make([]float64, len(gaps)), make([]float64, len(s.move)), gaps)
+	if x := f.along(toward, 1); f.distance(x) <= shortStep {
+		if p, err := f.evaluate(x); err == nil && f.constraints.excess(p.c) <= max(1, f.constraints.excess(f.base.c)/10) {
+			return x
+		}
+	}
+	return nil
+}
+
 // measureNoise does so at the base. The next differences take steps that suit it.
 func (f *fitter) measureNoise() {
 	f.noiseSite, f.modelled = slices.Clone(f.base.x), false
@@ -148,50 +159,4 @@ func (f *fitter) measureNoise() {
 	if c := f.constraints; f.function.MeasureNoise(&f.site, f.signal) == nil && c.count() > 0 {
 		_ = c.function.MeasureNoise(&c.site, 1)
 	}
-}
-
-// succeed takes the step too, unless that is worse. One evaluation gains several digits, and
-// puts the parameters on the bounds that an interior method only nears.
-func (f *fitter) succeed(status nlp.Status, s *step) *outcome {
-	end := &outcome{margin: max(1e-8*f.base.cost, 10*f.negligibleGain())}
-	p := &f.base
-	if limit := f.Settings.MaxEvaluations; s.gain <= f.negligibleGain() && (limit == 0 || int(f.calls.Load()) < limit) {
-		if next, err := f.evaluate(f.along(s, 1)); err == nil && f.constraints.excess(next.c) <= 1 && f.lagrangian(s, next) <= p.cost+f.costNoise() {
-			p = next
-		}
-	}
-	end.result, end.point = f.describe(p, status), p.summary()
-	if err := f.addStatistics(end.result, p, s); err != nil {
-		return f.giveUp("")
-	}
-	f.suspect(end, s)
-	return end
-}
-
-// giveUp returns the best point, with the given status or else that of its constraints.
-func (f *fitter) giveUp(status nlp.Status) *outcome {
-	p, c := &f.best, f.constraints
-	end := &outcome{point: p.summary(), doubtful: status == "", margin: 1e-8 * p.cost}
-	if failed := f.failed.Load(); failed != nil {
-		end.failed = *failed
-	}
-	if i, excess := c.worst(p.c); excess > 1 {
-		end.result = f.describe(p, cmp.Or(status, nlp.NotFeasible))
-		end.obstacle = fmt.Sprintf("constraint %q is %.6g, outside [%v, %v]", nameOf(c.Names, "c", i), p.c[i], c.Lower[i], c.Upper[i])
-		return end
-	}
-	end.result = f.describe(p, nlp.Feasible)
-	if !f.modelled || f.halted() != nil || end.failed != nil {
-		return end
-	}
-	if s, err := f.gaussNewton(); err == nil {
-		worst := 0
-		for j, move := range s.move {
-			if math.Abs(move)/f.length(j) > math.Abs(s.move[worst])/f.length(worst) {
-				worst = j
-			}
-		}
-		end.obstacle = fmt.Sprintf("the derivatives ask to move %q by %.3g, which gains nothing: check that the model is smooth there, and any Jacobian", nameOf(f.Names, "p", worst), s.move[worst])
-	}
-	return end
 }

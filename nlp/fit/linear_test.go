@@ -171,3 +171,29 @@ func TestAllParametersFixed(t *testing.T) {
 		t.Errorf("errors of a fixed parameter and of two that do not exist: %v", errs)
 	}
 }
+
+func TestRepeatedEntriesAddUpAndAFixedColumnIsIgnored(t *testing.T) {
+	l := randomAffine(seeded(1), 9, 3)
+	want, _ := l.closedForm(t, nil, [][]float64{{0, 0, 1}}, []float64{0})
+	problem := l.problem(3)
+	whole, count := problem.Jacobian, len(problem.JacobianPattern)
+	problem.JacobianPattern = slices.Repeat(problem.JacobianPattern, 2)
+	problem.Jacobian = func(values, p []float64) error {
+		_ = whole(values[:count], p)
+		copy(values, slices.Repeat(times(0.5, values[:count]), 2))
+		values[count-1] = math.NaN()
+		return nil
+	}
+	wantNear(t, "parameters", mustSolve(t, problem, &fit.Options{Fixed: []bool{false, false, true}}).Parameters, want, 1e-12)
+}
+
+// No force holds the parameter there.
+func TestExactDataOnABound(t *testing.T) {
+	x, y := sample(polynomial, []float64{1, 2, 0.5}, 20, 0, 1, 0)
+	for seed := range 20 {
+		result := mustCurve(t, polynomial, x, y, normals(seeded(seed), 3), &fit.Options{Upper: []float64{9, 2, 9}})
+		if wantDigits(t, "parameters", result.Parameters, []float64{1, 2, 0.5}, 10); result.States[1] != fit.AtUpper || result.DegreesOfFreedom != 18 {
+			t.Error(result)
+		}
+	}
+}

@@ -44,7 +44,6 @@ func TestLossesAreMinimisedAsDefined(t *testing.T) {
 			}
 			got := mustCurve(t, decay, x, y, []float64{1, 1, 1}, &fit.Options{Weights: weights, Loss: loss, LossScale: scale})
 			wantDigits(t, "cost", []float64{got.Cost}, []float64{cost(got.Parameters)}, 10)
-			t.Log(loss, scale, got.Evaluations)
 			slope := fd.Gradient(nil, cost, got.Parameters, &fd.Settings{Formula: fd.Central})
 			if floats.Norm(slope, 2) > 1e-4*got.Cost || got.Evaluations > 130 {
 				t.Errorf("%s at %v: slope %v after %d calls", loss, scale, slope, got.Evaluations)

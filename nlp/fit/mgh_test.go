@@ -136,13 +136,17 @@ func (c *classic) isMinimum(sum float64) bool {
 }
 
 func TestClassicsReachTheirPublishedMinimaInAnyUnits(t *testing.T) {
+	calls := 0
 	for _, c := range classics {
 		for _, units := range [][2]float64{{1, 1}, {1e9, 1e-9}, {1e-9, 1e9}} {
 			result, err := fit.Solve(t.Context(), c.problem(units[0], units[1]), nil)
 			if sum := 2 * result.Cost / (units[1] * units[1]); err != nil || !c.isMinimum(sum) {
 				t.Errorf("%s in units %v: Σr² = %g, want one of %v; %v", c.name, units, sum, c.minima, err)
 			}
-			t.Log(c.name, units, result.Status, result.Evaluations, result.Cost)
+			calls += result.Evaluations
 		}
+	}
+	if t.Log(calls, "calls"); calls > 14000 {
+		t.Errorf("%d calls in all", calls)
 	}
 }

@@ -74,16 +74,17 @@ func TestNoisyResidualsSucceedInFewCalls(t *testing.T) {
 	truth := []float64{1.2, 0.8, 0.6, 0.9}
 	for seed, deviation := range []float64{0, 0.02, 0.05, 0.1} {
 		data, clean := times(deviation, normals(seeded(seed), 40)), make([]float64, 40)
-		_ = predators(1e-11, data)(clean, truth)
+		_ = predators(1e-10, data)(clean, truth)
 		data, start := clean, []float64{1, 1, 0.7 + float64(seed)/20, 1}
-		want := mustSolve(t, &fit.Problem{Start: truth, Observations: 40, Residuals: predators(1e-11, data)}, nil)
+		want := mustSolve(t, &fit.Problem{Start: truth, Observations: 40, Residuals: predators(1e-10, data)}, nil)
+		smooth := predators(1e-9, data)
 		for _, level := range []float64{1e-9, 1e-7, 1e-5} {
 			for kind, residuals := range map[string]func(r, p []float64) error{
-				"integrator": predators(level, data), "random": shaky(level, predators(1e-9, data)), "rounded": rounded(level, predators(1e-9, data)),
+				"integrator": predators(level, data), "random": shaky(level, smooth), "rounded": rounded(level, smooth),
 			} {
 				got, err := fit.Solve(t.Context(), &fit.Problem{Start: start, Observations: 40, Residuals: residuals}, nil)
-				t.Log(deviation, level, kind, got.Status, got.Evaluations, digits(got.Parameters, want.Parameters), digits(got.StandardErrors(), want.StandardErrors()))
-				if err != nil || got.Evaluations > 150 || slices.Contains(got.States, fit.Undetermined) {
+				t.Logf("scatter %g, %s noise of %g: %d calls", deviation, kind, level, got.Evaluations)
+				if err != nil || got.Evaluations > 80 || slices.Contains(got.States, fit.Undetermined) {
 					t.Errorf("%s noise of %g: %d calls, %v\n%v", kind, level, got.Evaluations, err, got)
 				}
 				wantNear(t, kind, got.Parameters, want.Parameters, 100*level+1e-3*deviation)
@@ -91,6 +92,61 @@ func TestNoisyResidualsSucceedInFewCalls(t *testing.T) {
 					wantDigits(t, kind+" errors", got.StandardErrors(), want.StandardErrors(), 2)
 				}
 			}
+		}
+	}
+}
+
+func residualsOf(m model, x, y []float64) func(r, p []float64) error {
+	return func(r, p []float64) error {
+		for i := range r {
+			r[i] = m(x[i], p) - y[i]
+		}
+		return nil
+	}
+}
+
+// Noise hides every step that is in proportion to such a start.
+func TestNoiseWithStartsNearZero(t *testing.T) {
+	x, y := sample(wave, []float64{2, 1.5, 0.3, 0.2}, 40, 0, 5, 0.05)
+	want := mustCurve(t, wave, x, y, []float64{2, 1.5, 0.3, 0.2}, nil)
+	for _, tiny := range []float64{0, 1e-12, 1e-6} {
+		for _, level := range []float64{1e-9, 1e-7, 1e-5} {
+			got := mustSolve(t, &fit.Problem{Start: []float64{1.5, 1.6, tiny, tiny}, Observations: 40, Residuals: shaky(level, residualsOf(wave, x, y))}, nil)
+			wantNear(t, "parameters", got.Parameters, want.Parameters, 1e-3)
+			wantDigits(t, "errors", got.StandardErrors(), want.StandardErrors(), 1.5)
+		}
+	}
+}
+
+func TestNoiseWithAConstraint(t *testing.T) {
+	x, y := sample(exponentials, []float64{2, 0.3, 3, 2.5}, 30, 0, 5, 0.01)
+	through := residualsOf(exponentials, []float64{1}, []float64{1.75})
+	want := mustCurve(t, exponentials, x, y, []float64{2, 0.3, 3, 2.5}, &fit.Options{Constraints: fit.Constraints{Lower: []float64{0}, Upper: []float64{0}, Func: through}})
+	for seed := range 40 {
+		level, start := math.Pow(10, -5-float64(seed%4)), []float64{1.8, 0.35, 3.1, 2 + float64(seed)/40}
+		// In large units a constraint must hold down to its round-off.
+		c := fit.Constraints{Lower: []float64{0}, Upper: []float64{0}, Func: func(c, p []float64) error { err := through(c, p); c[0] *= 1e9; return err }}
+		if seed >= 20 {
+			c.Func = shaky(level/10, through)
+		}
+		got := mustSolve(t, &fit.Problem{Start: start, Observations: 30, Residuals: shaky(level, residualsOf(exponentials, x, y))}, &fit.Options{Constraints: c})
+		wantNear(t, "parameters", got.Parameters, want.Parameters, 1e-3)
+	}
+}
+
+// Here the model is smooth at the start, so the noise shows only when the search stalls on it.
+func TestNoiseThatAppearsLate(t *testing.T) {
+	x, y := sample(decay, []float64{2, 0.7, 0.5}, 40, 0, 5, 0.02)
+	want, smooth := mustCurve(t, decay, x, y, []float64{1, 1, 1}, nil), residualsOf(decay, x, y)
+	for _, level := range []float64{1e-9, 1e-5} {
+		got := mustSolve(t, &fit.Problem{Start: []float64{1, 1, 1}, Observations: 40, Residuals: func(r, p []float64) error {
+			if p[0] < 1.9 {
+				return smooth(r, p)
+			}
+			return shaky(level, smooth)(r, p)
+		}}, nil)
+		if wantNear(t, "parameters", got.Parameters, want.Parameters, 1e-4); got.Evaluations > 120 {
+			t.Errorf("noise of %g: %d calls", level, got.Evaluations)
 		}
 	}
 }

@@ -1,9 +1,6 @@
 package fit
 
 import (
-	"context"
-	"errors"
-	"fmt"
 	"math"
 	"slices"
 
@@ -78,45 +75,4 @@ func (f *fitter) describe(p *point, status nlp.Status) *Result {
 		}
 	}
 	return r
-}
-
-// conclude completes the result, and words the error that comes with it.
-func (f *fitter) conclude(end *outcome) (*Result, error) {
-	r, cause := end.result, context.Cause(f.ctx)
-	r.Evaluations, r.Jacobians, r.Iterations = int(f.calls.Load()), f.jacobians, f.iterations
-	switch {
-	case r.Status.Solved():
-		r.Stop = nlp.Converged
-		return r, nil
-	case r.Status == nlp.LocallyInfeasible:
-		r.Stop, cause = nlp.Converged, nil
-	case cause == nil:
-		r.Stop, cause = nlp.NoProgress, end.failed
-	case errors.Is(cause, errCallback):
-		r.Stop = nlp.CallbackStopped
-	case errors.Is(cause, errIterationLimit):
-		r.Stop, cause = nlp.IterationLimit, nil
-	case errors.Is(cause, errEvaluationLimit):
-		r.Stop, cause = nlp.EvaluationLimit, nil
-	case errors.As(cause, new(*failure)):
-		r.Stop = nlp.EvaluationFailed
-	case errors.Is(f.ctx.Err(), context.DeadlineExceeded):
-		r.Stop = nlp.TimeLimit
-	default:
-		r.Stop = nlp.Cancelled
-	}
-	if (r.Stop == nlp.TimeLimit || r.Stop == nlp.Cancelled) && !errors.Is(cause, f.ctx.Err()) {
-		cause = fmt.Errorf("%w: %w", f.ctx.Err(), cause)
-	}
-	what := fmt.Sprintf("%s; the point is %s", r.Stop, r.Status)
-	if r.Stop == nlp.Converged {
-		what = "the problem is " + string(r.Status)
-	}
-	if end.obstacle != "" {
-		what += "; " + end.obstacle
-	}
-	if cause != nil {
-		return r, fmt.Errorf("fit: %w: %s: %w", nlp.ErrNotSolved, what, cause)
-	}
-	return r, fmt.Errorf("fit: %w: %s", nlp.ErrNotSolved, what)
 }

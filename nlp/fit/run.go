@@ -10,10 +10,11 @@ import (
 	"time"
 
 	"github.com/trilha-nlp/trilha/nlp"
+	"github.com/trilha-nlp/trilha/nlp/internal/attempt"
 	"gonum.org/v1/gonum/floats"
 )
 
-var (
+const (
 	// Over a step below shortStep, in the parameters' lengths, the model should be right.
 	shortStep = 1e-3
 	// A step beyond wildStep that goes uphill counts as undefined. BETRA would go on from there
@@ -26,6 +27,8 @@ var (
 	outgrown = 1e3
 	// unreachable is the solver's own tolerance. The fit's test is to end the run.
 	unreachable = 1e-14
+	// The solver meets the constraints to at least the share tight of their terms, well within the fit's test.
+	tight = 1e-10
 )
 
 // The reasons for which the fit ends a run.
@@ -65,7 +68,7 @@ func (f *fitter) solveIn(frame *frame) (*run, error) {
 	result, err := nlp.Solve(ctx, r.problem(), r.settings())
 	f.runs++
 	switch {
-	case errors.Is(err, nlp.ErrSetting) && result == nil || errors.Is(err, nlp.ErrUnsuitableMethod) && result == nil:
+	case result == nil && (errors.Is(err, nlp.ErrSetting) || errors.Is(err, nlp.ErrUnsuitableMethod)):
 		return nil, err
 	case result != nil && r.ended == nil:
 		if x, err := frame.parameters(result.X); err == nil {
@@ -81,7 +84,7 @@ func (f *fitter) solveIn(frame *frame) (*run, error) {
 
 func (r *run) settings() *nlp.Settings {
 	s := r.Settings
-	s.Tolerance, s.FeasibilityTolerance, s.AcceptableTolerance = unreachable, 1e-10, 0
+	s.Tolerance, s.FeasibilityTolerance, s.AcceptableTolerance = unreachable, tight, 0
 	s.MaxIterations, s.MaxEvaluations, s.MaxTime, s.HaltOnError = math.MaxInt32, 0, 0, false
 	for i, scale := range r.frame.rowScales {
 		if allowed := r.constraints.allowed(i); allowed > 0 {
@@ -93,7 +96,7 @@ func (r *run) settings() *nlp.Settings {
 	case r.Constraints.count() == 0 && cmp.Or(s.Method, nlp.Auto) == nlp.Auto && !s.QuasiNewton && !s.LimitedMemory:
 		s.Method, s.BoundPush = nlp.BETRA, cmp.Or(s.BoundPush, negligiblePush)
 	case r.runs > 0:
-		s.BoundPush = 1e-7
+		s.BoundPush = attempt.WarmPush
 	}
 	return &s
 }
@@ -162,7 +165,7 @@ func (r *run) visit(z []float64) (*point, error) {
 	}
 	if r.short++; r.distance(x) > shortStep {
 		r.surprises, r.short = 0, 0
-		if r.Constraints.count() == 0 && p.cost > r.best.cost && r.distance(x) > wildStep {
+		if r.isWild(p) {
 			return nil, errWild
 		}
 		return p, nil
@@ -175,6 +178,14 @@ func (r *run) visit(z []float64) (*point, error) {
 		return nil, r.end(errStalled)
 	}
 	return p, nil
+}
+
+// isWild reports a long step uphill, for which no constraint asks.
+func (r *run) isWild(p *point) bool {
+	if r.Constraints.count() > 0 && (p.cost <= r.base.cost || r.constraints.excess(r.best.c) > 1) {
+		return false
+	}
+	return r.started && p.cost > r.best.cost && r.distance(p.x) > wildStep
 }
 
 // differentiate linearises at z, and returns the gradient. Before its start the solver sizes the

@@ -10,6 +10,7 @@ import (
 	"github.com/trilha-nlp/trilha/nlp/fit"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
 )
 
 // survey measures differences of height around a ring of points, and the first few heights themselves.
@@ -83,7 +84,6 @@ func blocks(one *fit.Problem, count int) *fit.Problem {
 func TestSparseLargeResiduals(t *testing.T) {
 	c := classics[slices.IndexFunc(classics, func(c classic) bool { return c.name == "Brown and Dennis" })]
 	result := mustSolve(t, blocks(c.problem(1, 1), 30), nil)
-	t.Log(result.Evaluations)
 	if !c.isMinimum(2*result.Cost/30) || result.Evaluations > 200 {
 		t.Errorf("cost %v after %d calls", result.Cost, result.Evaluations)
 	}
@@ -100,12 +100,7 @@ func allocated(work func()) float64 {
 func TestManyParametersNeedNoDenseMatrix(t *testing.T) {
 	const count = 5000
 	x, y := sample(exponentials, []float64{2, 0.7}, 5, 0, 3, 0.05)
-	one := &fit.Problem{Start: []float64{1, 1}, Observations: len(x), Residuals: func(r, p []float64) error {
-		for i := range r {
-			r[i] = exponentials(x[i], p) - y[i]
-		}
-		return nil
-	}}
+	one := &fit.Problem{Start: []float64{1, 1}, Observations: len(x), Residuals: residualsOf(exponentials, x, y)}
 	want := mustSolve(t, one, nil)
 	bytes := allocated(func() {
 		got := mustSolve(t, blocks(one, count), nil)
@@ -115,7 +110,7 @@ func TestManyParametersNeedNoDenseMatrix(t *testing.T) {
 			t.Errorf("%d calls, and the report:\n%v", got.Evaluations, got)
 		}
 	})
-	if t.Log(bytes); bytes > 2*count*2*count {
+	if bytes > 2*count*2*count {
 		t.Errorf("%g bytes were allocated, more than an eighth of a dense matrix", bytes)
 	}
 }
@@ -130,8 +125,48 @@ func TestManyParametersOnASphere(t *testing.T) {
 		Upper: []float64{0.5}, Func: func(c, p []float64) error { c[0] = floats.Dot(p, p) / 2; return nil },
 		Jacobian: func(values, p []float64) error { copy(values, p); return nil },
 	}})
-	t.Log(result.Iterations)
 	wantNear(t, "parameters", result.Parameters, times(1/floats.Norm(target, 2), target), 1e-4)
+}
+
+// Pooling adjacent violators gives the nearest rising sequence, and a pool of k has the variance 1/k.
+func TestMonotoneFit(t *testing.T) {
+	const n = 300
+	_, y := sample(polynomial, []float64{0, 1}, n, 0, 10, 1)
+	problem := blocks(&fit.Problem{Start: []float64{0}, Observations: 1}, n)
+	problem.Residuals = func(r, p []float64) error { floats.SubTo(r, p, y); return nil }
+	rises := fit.Constraints{Lower: make([]float64, n-1), Func: func(c, p []float64) error { floats.SubTo(c, p[1:], p[:n-1]); return nil }}
+	for i := range n - 1 {
+		rises.JacobianPattern = append(rises.JacobianPattern, nlp.Entry{Row: i, Col: i}, nlp.Entry{Row: i, Col: i + 1})
+	}
+	var pools [][]float64
+	for _, value := range y {
+		pools = append(pools, []float64{value})
+		for k := len(pools) - 1; k > 0 && stat.Mean(pools[k-1], nil) > stat.Mean(pools[k], nil); k-- {
+			pools = append(pools[:k-1], append(pools[k-1], pools[k]...))
+		}
+	}
+	var values, errs []float64
+	for _, pool := range pools {
+		for range pool {
+			values, errs = append(values, stat.Mean(pool, nil)), append(errs, 1/math.Sqrt(float64(len(pool))))
+		}
+	}
+	result := mustSolve(t, problem, &fit.Options{Constraints: rises, AbsoluteWeights: true})
+	wantNear(t, "parameters", result.Parameters, values, 1e-7)
+	wantNear(t, "errors", result.StandardErrors(), errs, 1e-7)
+}
+
+// In each block only the product of two parameters counts.
+func TestManyLostDirections(t *testing.T) {
+	x, y := sample(exponentials, []float64{2, 0.7}, 5, 0, 3, 0.05)
+	want := mustCurve(t, exponentials, x, y, []float64{1, 1}, nil)
+	redundant := func(x float64, p []float64) float64 { return p[2] * exponentials(x, p[:2]) }
+	got := mustSolve(t, blocks(&fit.Problem{Start: []float64{1, 1, 3}, Observations: 5, Residuals: residualsOf(redundant, x, y)}, 200), nil)
+	if !slices.Equal(got.States, slices.Repeat([]fit.State{fit.Undetermined, fit.Free, fit.Undetermined}, 200)) || got.Evaluations > 200 {
+		t.Errorf("after %d calls:\n%v", got.Evaluations, got)
+	}
+	wantDigits(t, "the rate", got.Parameters[4:5], want.Parameters[1:], 5)
+	wantDigits(t, "its error", got.StandardErrors(4), want.StandardErrors(1), 2)
 }
 
 // spectrum has 20 parameters: a decay and six Lorentzian lines.
@@ -165,7 +200,7 @@ func TestManyObservationsNeedOneJacobian(t *testing.T) {
 	const count = 50_000
 	x, y, truth, start := spectrumData(count)
 	bytes := allocated(func() { wantDigits(t, "parameters", mustCurve(t, spectrum, x, y, start, nil).Parameters, truth, 2.5) })
-	if t.Log(bytes / (8 * count)); bytes > 1.5*8*20*count {
+	if bytes > 1.5*8*20*count {
 		t.Errorf("%g bytes were allocated, and the Jacobian has %d", bytes, 8*20*count)
 	}
 }

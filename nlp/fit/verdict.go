@@ -3,6 +3,7 @@ package fit
 import (
 	"math"
 
+	"github.com/trilha-nlp/trilha/internal/vec"
 	"github.com/trilha-nlp/trilha/nlp"
 )
 
@@ -12,6 +13,8 @@ const (
 	// clearMargin is the least singular value over its error from which forward differences
 	// give three digits of the standard errors, and leave no doubt about the rank.
 	clearMargin = 1e3
+	// blurred is that ratio at which they cannot tell a direction.
+	blurred = 30
 	// lopsided is the ratio of one parameter's term to the others' from which its magnitude may
 	// be far more than the distance over which the model is smooth, as that of a date is.
 	lopsided = 1e4
@@ -19,6 +22,8 @@ const (
 	sameNoise = 0.05
 	// At a stationary point, no free column has a cosine above orthogonal with the residuals.
 	orthogonal = 1e-6
+	// wellWithin is the share of the gain that constraints leave unresolved at which the solver need not go on.
+	wellWithin = 1e-4
 	// Steps below faded times the sizes at the start, fadedSteps times in a row, have reached zero.
 	faded, fadedSteps = 1e-12, 4
 )
@@ -45,7 +50,9 @@ func (f *fitter) settled() bool {
 			f.fading = 0
 		}
 	}
-	return f.statusOf(s).Solved()
+	// Near a stationary point, coarse differences promise gains along the directions that they blur.
+	coarse := !f.function.Exact() && !f.function.Central && s.inverse.Margin < blurred
+	return f.statusOf(s).Solved() || coarse && f.Constraints.count() == 0
 }
 
 // mayBeSettled spares most iterates the factorisations of a step. Without constraints a move of
@@ -53,6 +60,9 @@ func (f *fitter) settled() bool {
 func (f *fitter) mayBeSettled() bool {
 	if f.Constraints.count() > 0 {
 		return f.constraints.excess(f.base.c) <= 1
+	}
+	if f.vanished() {
+		return true
 	}
 	allowed := 2 * f.negligibleGain()
 	for j, g := range f.gradient {
@@ -76,10 +86,31 @@ func (f *fitter) statusOf(s *step) nlp.Status {
 		return nlp.Acceptable
 	case s.gain <= f.negligibleGain() && f.distance(f.along(s, 1)) <= smallMove:
 		return nlp.Optimal
-	case f.fading >= fadedSteps && s.gain > square(f.force)/4:
-		return nlp.Acceptable // the residuals and their slopes vanish together, as those of p² do
+	case s.gain <= wellWithin*f.constraints.unresolvedGain():
+		return nlp.Acceptable
+	case f.vanished() || f.fading >= fadedSteps && s.gain > square(f.force)/4:
+		return nlp.Acceptable // J is singular where the residuals are zero, so the steps only halve the distance
 	}
 	return nlp.Feasible
+}
+
+// vanished reports residuals that are within the round-off of parameters as large as at the
+// start, and within the root of that of the present ones.
+func (f *fitter) vanished() bool {
+	terms := 0.0
+	for _, column := range f.function.Columns {
+		terms += square(column.Norm * column.Size)
+	}
+	return f.base.cost <= min(square(vec.Epsilon)*terms, square(f.function.RoundOff)/vec.Epsilon)/2
+}
+
+// undercut reports that a feasible point was seen that is lower than the base, by more than noise or its violations explain.
+func (f *fitter) undercut(s *step) bool {
+	margin := 1e-6*f.base.cost + 10*max(f.negligibleGain(), s.gain)
+	for k, l := range s.activeRows() {
+		margin += 10 * math.Abs(s.duals[k]) * max(f.constraints.allowed(l.index), math.Abs(l.gap))
+	}
+	return f.constraints.excess(f.best.c) <= 1 && f.best.cost < f.base.cost-margin && f.distance(f.best.x) > shortStep
 }
 
 // knowsNoise reports that the noise was measured near the base, and that differences are central.
@@ -108,6 +139,9 @@ func (f *fitter) trusts(s *step) bool {
 func (f *fitter) stationary(s *step) bool {
 	if math.IsInf(s.gain, 1) || f.constraints.excess(f.base.c) > 1 {
 		return false
+	}
+	if s.gain <= f.constraints.unresolvedGain() {
+		return true
 	}
 	// The gradient of the Lagrangian is −JᵀJs.
 	slope := make([]float64, len(s.move))

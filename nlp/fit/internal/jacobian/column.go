@@ -29,6 +29,8 @@ const (
 type Column struct {
 	// Norm is that of the weighted column, and Error estimates its relative error.
 	Norm, Error float64
+	// Jump is the norm of a discontinuity that the shortest central difference still crossed, or zero.
+	Jump float64
 	// Size is the variable's magnitude at the start. If that says nothing, it is the first
 	// reach that is known, and zero until then.
 	Size float64
@@ -38,11 +40,12 @@ type Column struct {
 	// bend is the distance over which the column was seen to change by its own norm, or zero.
 	bend float64
 
-	step   float64 // the next to try
-	taken  float64 // the step of the values at hand
-	unseen float64 // the longest step that changed nothing at this site
-	seen   bool    // the column has not always been zero
-	blanks int     // the sites in a row at which it was
+	step       float64 // the next to try
+	taken      float64 // the step of the values at hand
+	unseen     float64 // the longest step that changed nothing at this site
+	sizeBefore float64 // Size on arrival at this site
+	seen       bool    // the column has not always been dead
+	blanks     int     // the sites in a row at which it was
 }
 
 // Dead reports that the variable has no effect that can be told from noise.
@@ -93,7 +96,7 @@ func (c *Column) begin(x float64, order int) {
 	if c.Dead() {
 		c.reach, c.blur = 0, 0
 	}
-	c.step, c.unseen = c.best(x, order), 0
+	c.step, c.unseen, c.sizeBefore = c.best(x, order), 0, c.Size
 }
 
 // revise reports whether the column should be taken again, and sets the step for that.
@@ -111,11 +114,30 @@ func (c *Column) revise(x float64, order int) bool {
 	if !c.seen && c.taken > longestStep*c.Size {
 		c.Size = 0 // the start is too small to matter, and stands for zero
 	}
+	if order == 2 && c.enlarge(x) {
+		return true
+	}
 	step := max(c.best(x, order), c.taken/(growth*growth), min(growth*c.unseen, c.taken))
 	if c.errorAt(c.taken, x, order) <= max(fineError, worthwhile*c.errorAt(step, x, order)) {
 		return false
 	}
 	c.step = step
+	return true
+}
+
+// enlarge tries a larger size for a variable whose column is blurred by noise and shows no bend.
+// Its size may have come from a start near zero, or from differences that were mostly noise.
+func (c *Column) enlarge(x float64) bool {
+	span := c.Span(x)
+	size := min(100*span, c.reach, max(1, growth*max(c.sizeBefore, math.Abs(x))))
+	if !c.seen && c.blur > deadError*c.taken {
+		size = max(size, min(growth*span, 1))
+	}
+	if c.bend > 0 || size < worthwhile*span || c.errorAt(c.taken, x, 2) < worthwhile*fineError {
+		return false
+	}
+	c.Size = size
+	c.step = max(c.best(x, 2), c.taken)
 	return true
 }
 
@@ -138,16 +160,20 @@ func (c *Column) lengthen(x float64, order int) bool {
 // conclude sets the error of the column at hand.
 func (c *Column) conclude(x float64, order int) {
 	switch {
-	case c.Norm == 0 || order > 0 && c.taken == 0:
+	case c.Norm == 0:
 		c.Error = math.Inf(1)
-		c.blanks++
-		return
 	case order > 0:
 		c.Error = max(leastError, c.errorAt(c.taken, x, order))
 	case c.blur > c.Span(x):
 		c.Error = math.Inf(1) // the variable could double unnoticed
 	default:
 		c.Error = leastExactError
+	}
+	if c.Dead() {
+		if c.blanks++; order > 0 {
+			c.Size = c.sizeBefore
+		}
+		return
 	}
 	if c.seen, c.blanks = true, 0; c.Size == 0 {
 		c.Size = c.Length(x)

@@ -39,7 +39,8 @@ type Function struct {
 	// Central selects differences of second order, at twice the cost.
 	Central bool
 	// Noise is the norm of the weighted rows' noise, and CostNoise its effect on ½‖Misfits‖².
-	Noise, CostNoise float64
+	// RoundOff is the norm that it would have if none were measured.
+	Noise, CostNoise, RoundOff float64
 
 	spec     Spec
 	given    []float64 // the caller's sparse Jacobian
@@ -173,14 +174,30 @@ func (f *Function) difference(at *Site) error {
 		}
 		pending = again
 	}
+	f.dropHopeless(at)
 	return nil
+}
+
+// dropHopeless zeroes the columns that are all error, such as a slope over a step that was far too long.
+func (f *Function) dropHopeless(at *Site) {
+	dropped := false
+	for j, c := range f.Columns {
+		if c.Norm > 0 && c.errorAt(c.taken, at.X[j], f.order()) > 1 {
+			_, values := f.column(j)
+			clear(values)
+			dropped = true
+		}
+	}
+	if dropped {
+		f.survey(at)
+	}
 }
 
 // survey weighs each column against the terms and the noise of the rows that it changes.
 func (f *Function) survey(at *Site) {
 	type sums struct{ norm, terms, noise float64 }
 	columns := make([]sums, f.Cols)
-	var noise, costNoise float64
+	var noise, costNoise, allTerms float64
 	for i, w := range at.Weights {
 		cols, values := f.Row(i)
 		terms := math.Abs(at.Values[i])
@@ -190,7 +207,7 @@ func (f *Function) survey(at *Site) {
 		terms = w*terms + math.Abs(at.Misfits[i])
 		level := vec.Larger(vec.Epsilon*terms, w*f.RowNoise(i))
 		terms, level = terms*terms, level*level
-		noise, costNoise = noise+level, costNoise+level*at.Misfits[i]*at.Misfits[i]
+		allTerms, noise, costNoise = allTerms+terms, noise+level, costNoise+level*at.Misfits[i]*at.Misfits[i]
 		for k, j := range cols {
 			if v := w * values[k]; v != 0 {
 				s := &columns[j]
@@ -198,7 +215,7 @@ func (f *Function) survey(at *Site) {
 			}
 		}
 	}
-	f.Noise, f.CostNoise = math.Sqrt(noise), math.Sqrt(costNoise)
+	f.Noise, f.CostNoise, f.RoundOff = math.Sqrt(noise), math.Sqrt(costNoise), vec.Epsilon*math.Sqrt(allTerms)
 	for j, s := range columns {
 		c := &f.Columns[j]
 		if c.Norm, c.reach, c.blur = math.Sqrt(s.norm), 0, 0; c.Norm > 0 {

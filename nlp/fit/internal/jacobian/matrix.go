@@ -96,10 +96,13 @@ func (a *Matrix) MulTrans(dst []float64, weight func(i int) float64) {
 
 // Entries lists the pattern row by row.
 func (a *Matrix) Entries() []sparse.Entry {
-	if a.Dense() {
-		return sparse.Dense(a.Rows, a.Cols, false)
+	entries := make([]sparse.Entry, 0, len(a.values))
+	for i := range a.Rows {
+		for _, j := range a.Pattern(i) {
+			entries = append(entries, sparse.Entry{Row: i, Col: int(j)})
+		}
 	}
-	return a.rows.Entries()
+	return entries
 }
 
 // groups splits the given columns into sets in which no two share a row, so that one

@@ -30,6 +30,9 @@ func (f *Function) MeasureNoise(at *Site, signal float64) error {
 			return err
 		case found > loud*signal && spacing > 100*narrowSpacing:
 			spacing = 200 * narrowSpacing
+		case found > signal/loud:
+			clear(f.measured) // a wall, such as a penalty where the model is undefined
+			return nil
 		case err == nil && hidden <= found:
 			return nil
 		}
@@ -119,4 +122,11 @@ func (f *Function) Rough(at *Site) bool {
 		miss += square(w * change)
 	}
 	return miss > rough*rough*expected
+}
+
+// ForgetSizes drops what rough differences at the start told about the variables.
+func (f *Function) ForgetSizes(start []float64) {
+	for j, x := range start {
+		f.Columns[j] = Column{Size: math.Abs(x)}
+	}
 }

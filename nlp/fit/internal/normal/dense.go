@@ -10,12 +10,14 @@ import (
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
 )
 
 const (
 	// A singular value within resolution times the columns' errors counts as zero.
-	resolution = 3
+	// From farFromLost on, its exact value does not matter.
+	resolution, farFromLost = 3, 1e3
 	// dependent is the singular value below which active constraints of unit norm repeat each other.
 	dependent = 1e-9
 	// negligible is the part of a unit vector that may be round-off.
@@ -64,11 +66,7 @@ func (t *triangle) Invert(_ context.Context, face *Face) (*Inverse, error) {
 func (d *denseInverse) splitConstraints(face *Face) (*mat.Dense, error) {
 	n, rows := len(d.free), face.Active.Rows
 	if rows == 0 {
-		identity := mat.NewDense(n, n, nil)
-		for k := range n {
-			identity.Set(k, k, 1)
-		}
-		return identity, nil
+		return identity(n), nil
 	}
 	a, full := mat.NewDense(rows, n, nil), make([]float64, len(face.Units))
 	for i := range rows {
@@ -105,28 +103,22 @@ func (d *denseInverse) splitConstraints(face *Face) (*mat.Dense, error) {
 // splitData divides the directions along the face into those that the data determine and the
 // rest. A direction z is lost if ‖Rz‖ is within its error ‖Ez‖, where E has the columns' errors.
 func (d *denseInverse) splitData(inverse *Inverse, face *Face, along *mat.Dense) error {
-	n, width := along.Dims()
+	n := len(d.free)
 	errs := make([]float64, n)
 	for k, j := range d.free {
 		errs[k] = face.Errors[j]
 	}
-	var scaled, u, product, v, directions mat.Dense
-	var qr mat.QR
+	var scaled, product mat.Dense
 	scaled.Mul(mat.NewDiagDense(n, errs), along)
-	qr.Factorize(&scaled)
-	qr.RTo(&u)
-	// Z·U⁻¹ has errors that are orthonormal.
-	blas64.Trsm(blas.Right, blas.NoTrans, 1, blas64.Triangular{Uplo: blas.Upper, Diag: blas.NonUnit, N: width, Stride: width, Data: u.RawMatrix().Data}, along.RawMatrix())
+	divideByR(along, &scaled) // now the errors of the directions are orthonormal
 	product.Mul(d.r, along)
-	var svd mat.SVD
-	if !svd.Factorize(&product, mat.SVDThinV) {
+	directions, values := separate(along, &product)
+	if directions == nil {
 		return errBreakdown
 	}
-	svd.VTo(&v)
-	directions.Mul(along, &v)
 	known, lost := make([]float64, n), make([]float64, n)
-	for k, value := range svd.Values(nil) {
-		direction := mat.Col(nil, k, &directions)
+	for k, value := range values {
+		direction := mat.Col(nil, k, directions)
 		if inverse.Margin = value; value > resolution {
 			floats.Scale(1/value, direction)
 			d.basis = append(d.basis, direction)
@@ -143,6 +135,40 @@ func (d *denseInverse) splitData(inverse *Inverse, face *Face, along *mat.Dense)
 	}
 	inverse.Rank = len(d.basis)
 	return nil
+}
+
+// separate combines the directions so that their images are orthogonal, and returns the images'
+// norms, the least last. If all are far from lost, a QR factorisation does that in a fraction of
+// the time, and every norm is a lower bound on the least singular value.
+func separate(along, images *mat.Dense) (directions *mat.Dense, norms []float64) {
+	_, width := along.Dims()
+	mix := identity(width)
+	divideByR(mix, images)
+	if least := 1 / mat.Norm(mix, 2); least > farFromLost {
+		directions = new(mat.Dense)
+		directions.Mul(along, mix)
+		directions.Scale(least, directions)
+		return directions, slices.Repeat([]float64{least}, width)
+	}
+	var svd mat.SVD
+	if !svd.Factorize(images, mat.SVDThinV) {
+		return nil, nil
+	}
+	svd.VTo(mix)
+	directions = new(mat.Dense)
+	directions.Mul(along, mix)
+	return directions, svd.Values(nil)
+}
+
+// divideByR sets dst = dst·R⁻¹, where a = QR.
+func divideByR(dst, a *mat.Dense) {
+	r := mat.DenseCopyOf(a).RawMatrix()
+	lapack64.Geqrf(r, make([]float64, r.Cols), make([]float64, 64*r.Cols), 64*r.Cols)
+	blas64.Trsm(blas.Right, blas.NoTrans, 1, blas64.Triangular{Uplo: blas.Upper, Diag: blas.NonUnit, N: r.Cols, Stride: r.Stride, Data: r.Data}, dst.RawMatrix())
+}
+
+func identity(n int) *mat.Dense {
+	return mat.DenseCopyOf(mat.NewDiagDense(n, slices.Repeat([]float64{1}, n)))
 }
 
 // addSquares adds the squares of v that are above a floor.
