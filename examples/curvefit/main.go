@@ -2,7 +2,7 @@
 // first freely and then with a floor on the curve's last value. The data are the
 // BoxBOD set of NIST's Statistical Reference Datasets.
 //
-// The objective is a gonum/optimize problem with no derivatives at all.
+// Neither the model nor the constraint comes with derivatives.
 package main
 
 import (
@@ -11,8 +11,7 @@ import (
 	"log"
 	"math"
 
-	"github.com/trilha-nlp/trilha/nlp"
-	"gonum.org/v1/gonum/optimize"
+	"github.com/trilha-nlp/trilha/nlp/fit"
 )
 
 var (
@@ -20,33 +19,27 @@ var (
 	demand = []float64{109, 149, 149, 191, 213, 224} // mg/l
 )
 
-// curve has the parameters b = (ultimate demand, rate).
-func curve(b []float64, day float64) float64 { return b[0] * (1 - math.Exp(-b[1]*day)) }
+func curve(day float64, b []float64) float64 { return b[0] * (1 - math.Exp(-b[1]*day)) }
 
-func squaredError(b []float64) (sum float64) {
-	for k, day := range days {
-		miss := curve(b, day) - demand[k]
-		sum += miss * miss
-	}
-	return sum
-}
-
-// fit returns the best curve that reaches floor on day 10.
-func fit(ctx context.Context, floor float64) (*nlp.Result, error) {
-	problem := nlp.FromOptimize(optimize.Problem{Func: squaredError}, []float64{100, 0.75}, nlp.Constraint{
-		Name: "day 10", Lower: floor, Upper: math.Inf(1),
-		Func: func(b []float64) float64 { return curve(b, 10) },
+// fitAbove returns the best curve that reaches floor on day 10.
+func fitAbove(ctx context.Context, floor float64) (*fit.Result, error) {
+	return fit.Curve(ctx, curve, days, demand, []float64{100, 0.75}, &fit.Options{
+		Names: []string{"ultimate demand", "rate"},
+		Lower: []float64{0, 0},
+		Constraints: fit.Constraints{
+			Names: []string{"day 10"},
+			Lower: []float64{floor},
+			Func:  func(c, b []float64) error { c[0] = curve(10, b); return nil },
+		},
 	})
-	problem.Lower = []float64{0, 0}
-	return nlp.Solve(ctx, problem, nil)
 }
 
 func main() {
 	for _, floor := range []float64{0, 224} {
-		result, err := fit(context.Background(), floor)
+		result, err := fitAbove(context.Background(), floor)
 		if err != nil {
 			log.Fatal(err)
 		}
-		fmt.Printf("floor %3g: %.2f·(1 − exp(−%.4f·day)), squared error %.2f\n", floor, result.X[0], result.X[1], result.Objective)
+		fmt.Printf("With a floor of %g mg/l the fit is %v\n\n", floor, result)
 	}
 }

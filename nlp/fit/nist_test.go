@@ -127,8 +127,8 @@ func digits(got, want []float64) float64 {
 	return -math.Log10(worst)
 }
 
-// The median calls of SciPy's least_squares with method "lm": see testdata/anchors.py.
-const medianOfLM = 55
+// The calls of SciPy's least_squares with method "lm": see testdata/anchors.py.
+const medianOfLM, totalOfLM = 55, 12588
 
 func TestNIST(t *testing.T) {
 	sets := readNIST(t)
@@ -137,7 +137,7 @@ func TestNIST(t *testing.T) {
 		parameters, data float64
 	}{{"as given", 1, 1}, {"large", 1e9, 1e-9}, {"small", 1e-9, 1e9}} {
 		var evaluations []int
-		right := 0
+		right, total := 0, 0
 		for _, set := range sets {
 			for k, start := range set.starts {
 				// Neighbouring parameters get opposite units.
@@ -163,7 +163,7 @@ func TestNIST(t *testing.T) {
 				} else if err == nil && values < 4 {
 					t.Errorf("%s, start %d, %s: a false success:\n%v", set.name, k+1, units.name, result)
 				}
-				if evaluations = append(evaluations, calls); calls != result.Evaluations {
+				if evaluations, total = append(evaluations, calls), total+calls; calls != result.Evaluations {
 					t.Errorf("%s: %d calls, and the result says %d", set.name, calls, result.Evaluations)
 				}
 				if units.data == 1 || err != nil {
@@ -173,8 +173,8 @@ func TestNIST(t *testing.T) {
 		}
 		slices.Sort(evaluations)
 		median := float64(evaluations[26]+evaluations[27]) / 2
-		if t.Logf("%s: %d of 54 right, median %v calls", units.name, right, median); right < 52 || median > medianOfLM {
-			t.Errorf("%s: want 52 right, and a median of at most %v calls", units.name, medianOfLM)
+		if t.Logf("%s: %d of 54 right, median %v calls, %d in all", units.name, right, median, total); right < 52 || median > medianOfLM || total > totalOfLM {
+			t.Errorf("%s: want 52 right, in a median of %d calls and %d in all", units.name, medianOfLM, totalOfLM)
 		}
 	}
 }
