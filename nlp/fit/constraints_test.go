@@ -49,7 +49,7 @@ func TestNonlinearConstraintAgainstElimination(t *testing.T) {
 				options := fit.Options{Loss: loss, LossScale: 0.04}
 				want := mustCurve(t, func(x float64, p []float64) float64 { return decay(x, []float64{slope / p[0], p[0], p[1]}) }, x, y, []float64{1, 1}, &options)
 				options.Constraints = fit.Constraints{Lower: []float64{slope}, Upper: []float64{slope}, Func: func(c, p []float64) error { c[0] = p[0] * p[1]; return nil }}
-				for _, start := range [][]float64{{1, 1, 1}, {5, 3, 0}, {0, 1, 0}} {
+				for _, start := range [][]float64{{1, 1, 1}, {5, 3, 0}, {0, 1, 0}, {2, 0.7, 0.5 + 1e-15}} {
 					got := mustCurve(t, decay, x, y, start, &options)
 					if wantDigits(t, "parameters", got.Parameters[1:], want.Parameters, 5); want.Cost > 1e-20 {
 						wantDigits(t, "errors", got.StandardErrors(1, 2), want.StandardErrors(), 4)

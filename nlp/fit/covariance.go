@@ -59,8 +59,8 @@ func (r *Result) scale(value float64) float64 {
 }
 
 // StandardErrors returns those of the given parameters, or else of all. It is 0 for one that
-// is fixed or on a bound, and +Inf for one that is undetermined. It is NaN without a success,
-// for an index out of range, and where Sigma is NaN and the weights are not absolute.
+// is fixed or on a bound, and +Inf for one that is undetermined. It is NaN if the fit was cut
+// short, for an index out of range, and where Sigma is NaN and the weights are not absolute.
 //
 // Each costs one solve with a stored factor, so ask a large sparse fit only for those that you need.
 func (r *Result) StandardErrors(parameters ...int) []float64 {

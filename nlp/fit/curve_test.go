@@ -31,6 +31,8 @@ func TestStartsAndUnits(t *testing.T) {
 		{decay, []float64{2, 0.7, 0}, []float64{1, 1, 1}},
 		{decay, []float64{2e6, 0.7, 5e5}, []float64{1, 1, 1}},
 		{decay, []float64{2e-9, 0.7, 5e-10}, []float64{1, 1, 1}},
+		{exponentials, []float64{2e-30, 0.7}, []float64{1, 1}},
+		{exponentials, []float64{2e30, 0.7}, []float64{1e20, 1}},
 		{exponentials, []float64{2, 0.7}, []float64{0, 0}},
 		{exponentials, []float64{2, 0}, []float64{1, 1}},
 		{exponentials, []float64{2, 0.3, 3, 2}, []float64{1, 1, 1, 1}},
@@ -67,14 +69,17 @@ func TestStartsAndUnits(t *testing.T) {
 // A step in proportion to a date is wider than the peak.
 func TestPeakAtADate(t *testing.T) {
 	const epoch = 1.7e9
-	for _, width := range []float64{1, 30, 1000, 1e5} {
+	for _, width := range []float64{1, 30, 100, 300, 1000, 1e4, 1e5, 1e6, 3e6} {
 		x, y := sample(peaks, []float64{3, 0, width}, 60, -4*width, 4*width, 0.05)
 		want := mustCurve(t, peaks, x, y, []float64{2, width / 2, 1.5 * width}, nil)
 		floats.AddConst(epoch, x)
-		got := mustCurve(t, peaks, x, y, []float64{2, epoch + width/2, 1.5 * width}, nil)
-		got.Parameters[1] -= epoch
-		wantDigits(t, "parameters", got.Parameters, want.Parameters, 3)
-		wantDigits(t, "errors", got.StandardErrors(), want.StandardErrors(), 3)
+		// An unused parameter makes the fit measure the noise, and the peak must not be taken for that.
+		for _, start := range [][]float64{{2, epoch + width/2, 1.5 * width}, {0, epoch + width/2, 1.5 * width}, {2, epoch, width, 1}} {
+			got := mustCurve(t, func(x float64, p []float64) float64 { return peaks(x, p[:3]) }, x, y, start, nil)
+			got.Parameters[1] -= epoch
+			wantNear(t, "parameters", got.Parameters[1:], want.Parameters[1:], 1e-4)
+			wantDigits(t, "errors", got.StandardErrors(0, 1, 2), want.StandardErrors(), 3)
+		}
 	}
 }
 
@@ -170,16 +175,22 @@ func TestUndefinedRegionsShortenTheStep(t *testing.T) {
 // A huge value where the model is undefined is a wall, and no noise.
 func TestAPenaltyWallIsNoSuccess(t *testing.T) {
 	x, y := sample(decay, []float64{2, 0.7, 0.5}, 40, 0, 5, 0.02)
-	for wall := 0.8; wall < 1; wall += 0.02 {
+	for k := range 40 {
+		wall, slant := 0.8+float64(k)/200, float64(k%2)/10
+		height := func(p []float64) float64 { return p[1] + slant*(p[0]-2) }
 		walled := func(x float64, p []float64) float64 {
-			if p[1] < wall {
+			if height(p) < wall {
 				return 1e10
 			}
 			return decay(x, p)
 		}
-		want := mustCurve(t, decay, x, y, []float64{1, 1.5, 1}, &fit.Options{Lower: []float64{0, wall, 0}})
-		if got, err := fit.Curve(t.Context(), walled, x, y, []float64{1, 1.5, 1}, nil); err == nil && got.Cost > 1.001*want.Cost {
-			t.Errorf("%v\nis above\n%v", got, want)
+		want := mustCurve(t, decay, x, y, []float64{1, 1.5, 1}, &fit.Options{Constraints: fit.Constraints{
+			Lower: []float64{wall}, Func: func(c, p []float64) error { c[0] = height(p); return nil },
+		}})
+		for _, rate := range []float64{1.5, wall} {
+			if got, err := fit.Curve(t.Context(), walled, x, y, []float64{2, rate, 1}, nil); err == nil && got.Cost > 1.001*want.Cost {
+				t.Errorf("%v\nis above\n%v", got, want)
+			}
 		}
 	}
 }

@@ -21,7 +21,7 @@ type Problem struct {
 	Start []float64
 	// Observations is the number of residuals.
 	Observations int
-	// Residuals writes every element of r(p).
+	// Residuals writes every element of r(p); r arrives filled with NaN.
 	Residuals func(r, p []float64) error
 	// Jacobian writes ∂rᵢ/∂pⱼ in the order of JacobianPattern; values arrives zeroed.
 	// Nil means finite differences.

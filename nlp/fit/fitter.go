@@ -76,7 +76,7 @@ func (f *fitter) begin() error {
 }
 
 // descend goes from x to a local solution. Between runs it repairs what stopped the last one:
-// coarse differences, unknown noise, outgrown units, or the digits that JᵀJ loses.
+// coarse differences, unknown noise, units that the parameters have left behind, or the digits that JᵀJ loses.
 // An error is one of the settings.
 func (f *fitter) descend(x []float64, boldness float64) (*outcome, error) {
 	f.fading = 0
@@ -86,13 +86,14 @@ func (f *fitter) descend(x []float64, boldness float64) (*outcome, error) {
 	for runs := 0; runs < maxRuns && f.linearize(x) == nil; runs++ {
 		s, err := f.gaussNewton()
 		if err != nil {
+			f.failed.Store(&err)
 			break
 		}
 		for j := len(f.redundant); j < len(x); j++ {
 			f.redundant = append(f.redundant, s.inverse.Undetermined[j] && !f.function.Columns[j].Dead())
 		}
 		status := f.statusOf(s)
-		stalled := last != nil && !errors.Is(last.ended, errOutgrown)
+		stalled := last != nil
 		switch {
 		case status.Solved() && f.undercut(s):
 			if x, last = slices.Clone(f.best.x), nil; undercut {
@@ -102,7 +103,7 @@ func (f *fitter) descend(x []float64, boldness float64) (*outcome, error) {
 			continue
 		case status.Solved() && f.trusts(s):
 			return f.succeed(status, s), nil
-		case last != nil && last.infeasible && status == nlp.NotFeasible:
+		case stalled && last.infeasible && status == nlp.NotFeasible:
 			return f.giveUp(nlp.LocallyInfeasible), nil
 		case (status.Solved() || stalled) && !f.knowsNoise():
 			f.measureNoise()
@@ -131,7 +132,7 @@ func (f *fitter) descend(x []float64, boldness float64) (*outcome, error) {
 		}
 		x = last.iterate
 	}
-	return f.giveUp(""), nil
+	return f.giveUp(""), nil //nolint:nilerr // the outcome carries the error
 }
 
 // restore returns the end of the step's part toward the constraints, if that is short and all but
@@ -156,7 +157,7 @@ func (f *fitter) measureNoise() {
 	f.noiseSite, f.modelled = slices.Clone(f.base.x), false
 	f.curvature.forget()
 	// An error has halted the fit, and the next Jacobian finds that.
-	if c := f.constraints; f.function.MeasureNoise(&f.site, f.signal) == nil && c.count() > 0 {
+	if c := f.constraints; f.function.MeasureNoise(&f.site, max(f.signal, f.force)) == nil && c.count() > 0 {
 		_ = c.function.MeasureNoise(&c.site, 1)
 	}
 }

@@ -37,15 +37,7 @@ type frame struct {
 }
 
 func newFrame(o *objective) *frame {
-	cost := o.base.cost
-	for j, column := range o.function.Columns {
-		if o.Constraints.count() > 0 { // the way to a feasible point may lead far uphill
-			cost = max(cost, 1e-6*square(column.Norm*o.length(j)))
-		}
-	}
-	if cost == 0 {
-		cost = 1
-	}
+	cost := cmp.Or(max(o.base.cost, square(o.function.RoundOff)), 1)
 	return &frame{objective: o, origin: slices.Clone(o.base.x), cost: cost, x: make([]float64, len(o.Start))}
 }
 

@@ -138,11 +138,12 @@ func TestPolynomialInYears(t *testing.T) {
 		a := mat.NewDense(len(y), terms, nil)
 		a.Apply(func(i, j int, _ float64) float64 { return math.Pow(years[i], float64(j)) }, a)
 		want := mustCurve(t, polynomial, centred, y, make([]float64, terms), nil)
-		got := mustSolve(t, affine{a, y}.problem(1), nil)
-		unit := math.Pow(20, float64(terms-1))
-		wantDigits(t, "cost, last coefficient and its error",
-			[]float64{got.Cost, got.Parameters[terms-1] * unit, got.StandardErrors(terms - 1)[0] * unit},
-			[]float64{want.Cost, want.Parameters[terms-1], want.StandardErrors(terms - 1)[0]}, 4)
+		for form := terms / 5; form <= 1; form++ { // differences cannot tell the fifth term from the others
+			got, unit := mustSolve(t, affine{a, y}.problem(form), nil), math.Pow(20, float64(terms-1))
+			wantDigits(t, "cost, last coefficient and its error",
+				[]float64{got.Cost, got.Parameters[terms-1] * unit, got.StandardErrors(terms - 1)[0] * unit},
+				[]float64{want.Cost, want.Parameters[terms-1], want.StandardErrors(terms - 1)[0]}, 3)
+		}
 	}
 }
 

@@ -57,7 +57,8 @@ var classics = []classic{
 		return math.Exp(-i/10*x[0]) - math.Exp(-i/10*x[1]) - x[2]*(math.Exp(-i/10)-math.Exp(-i))
 	}},
 	{"Powell singular", 4, []float64{3, -1, 0, 1}, []float64{0}, func(i float64, x []float64) float64 {
-		return pick(i, x[0]+10*x[1], math.Sqrt(5)*(x[2]-x[3]), math.Pow(x[1]-2*x[2], 2), math.Sqrt(10)*math.Pow(x[0]-x[3], 2))
+		a, b := x[1]-2*x[2], x[0]-x[3]
+		return pick(i, x[0]+10*x[1], math.Sqrt(5)*(x[2]-x[3]), a*a, math.Sqrt(10)*b*b)
 	}},
 	{"Wood", 6, []float64{-3, -1, -3, -1}, []float64{0}, func(i float64, x []float64) float64 {
 		return pick(i, 10*(x[1]-x[0]*x[0]), 1-x[0], math.Sqrt(90)*(x[3]-x[2]*x[2]), 1-x[2], math.Sqrt(10)*(x[1]+x[3]-2), (x[1]-x[3])/math.Sqrt(10))
@@ -148,5 +149,44 @@ func TestClassicsReachTheirPublishedMinimaInAnyUnits(t *testing.T) {
 	}
 	if t.Log(calls, "calls"); calls > 14000 {
 		t.Errorf("%d calls in all", calls)
+	}
+}
+
+// At these minima J is singular, and the Gauss–Newton step goes on promising the whole cost.
+func TestSingularMinimaWithExactDerivatives(t *testing.T) {
+	for _, c := range classics {
+		problem := c.problem(1, 1)
+		switch c.name {
+		case "Freudenstein and Roth":
+			problem.Jacobian = func(values, x []float64) error {
+				copy(values, []float64{1, (10-3*x[1])*x[1] - 2, 1, (3*x[1]+2)*x[1] - 14})
+				return nil
+			}
+		case "Jennrich and Sampson":
+			problem.Jacobian = func(values, x []float64) error {
+				for k := range values {
+					values[k] = -float64(k/2+1) * math.Exp(float64(k/2+1)*x[k%2])
+				}
+				return nil
+			}
+		default:
+			continue
+		}
+		for factor := 0.5; factor < 1.3; factor += 0.05 {
+			problem.Start = times(factor, c.start)
+			if result := mustSolve(t, problem, nil); !c.isMinimum(2 * result.Cost) {
+				t.Error(c.name, result)
+			}
+		}
+	}
+}
+
+// The one residual is least where its slope is zero.
+func TestAMinimumWithoutASlope(t *testing.T) {
+	for start := 1.5; start < 6; start += 0.25 {
+		problem := &fit.Problem{Start: []float64{start}, Observations: 1, Residuals: func(r, p []float64) error { r[0] = math.Exp(p[0]-1) - p[0] + 1; return nil }}
+		wantDigits(t, "from differences", mustSolve(t, problem, nil).Parameters, []float64{1}, 4)
+		problem.Jacobian = func(values, p []float64) error { values[0] = math.Exp(p[0]-1) - 1; return nil }
+		wantDigits(t, "from the derivative", mustSolve(t, problem, nil).Parameters, []float64{1}, 4)
 	}
 }

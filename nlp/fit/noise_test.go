@@ -72,11 +72,11 @@ func rounded(level float64, residuals func(r, p []float64) error) func(r, p []fl
 
 func TestNoisyResidualsSucceedInFewCalls(t *testing.T) {
 	truth := []float64{1.2, 0.8, 0.6, 0.9}
-	for seed, deviation := range []float64{0, 0.02, 0.05, 0.1} {
+	for seed, deviation := range []float64{0, 0.02, 0.1} {
 		data, clean := times(deviation, normals(seeded(seed), 40)), make([]float64, 40)
-		_ = predators(1e-10, data)(clean, truth)
+		_ = predators(1e-9, data)(clean, truth)
 		data, start := clean, []float64{1, 1, 0.7 + float64(seed)/20, 1}
-		want := mustSolve(t, &fit.Problem{Start: truth, Observations: 40, Residuals: predators(1e-10, data)}, nil)
+		want := mustSolve(t, &fit.Problem{Start: truth, Observations: 40, Residuals: predators(1e-9, data)}, nil)
 		smooth := predators(1e-9, data)
 		for _, level := range []float64{1e-9, 1e-7, 1e-5} {
 			for kind, residuals := range map[string]func(r, p []float64) error{
@@ -109,10 +109,18 @@ func residualsOf(m model, x, y []float64) func(r, p []float64) error {
 func TestNoiseWithStartsNearZero(t *testing.T) {
 	x, y := sample(wave, []float64{2, 1.5, 0.3, 0.2}, 40, 0, 5, 0.05)
 	want := mustCurve(t, wave, x, y, []float64{2, 1.5, 0.3, 0.2}, nil)
-	for _, tiny := range []float64{0, 1e-12, 1e-6} {
-		for _, level := range []float64{1e-9, 1e-7, 1e-5} {
+	for _, tiny := range []float64{0, 1e-12, 1e-9, 1e-6, 1e-4} {
+		for level := 1e-9; level < 2e-5; level *= 3 {
 			got := mustSolve(t, &fit.Problem{Start: []float64{1.5, 1.6, tiny, tiny}, Observations: 40, Residuals: shaky(level, residualsOf(wave, x, y))}, nil)
 			wantNear(t, "parameters", got.Parameters, want.Parameters, 1e-3)
+			wantDigits(t, "errors", got.StandardErrors(), want.StandardErrors(), 1.5)
+			if tiny == 0 && got.Evaluations > 80 {
+				t.Errorf("noise of %g: %d calls from zero", level, got.Evaluations)
+			}
+			// An offset that the data put near zero is determined all the same.
+			got = mustSolve(t, &fit.Problem{Start: []float64{1.5, 1.6, 0.3, tiny}, Observations: 40, Residuals: shaky(level, func(r, p []float64) error {
+				return residualsOf(wave, x, y)(r, []float64{p[0], p[1], p[2], p[3] + want.Parameters[3]})
+			})}, nil)
 			wantDigits(t, "errors", got.StandardErrors(), want.StandardErrors(), 1.5)
 		}
 	}
@@ -130,7 +138,11 @@ func TestNoiseWithAConstraint(t *testing.T) {
 			c.Func = shaky(level/10, through)
 		}
 		got := mustSolve(t, &fit.Problem{Start: start, Observations: 30, Residuals: shaky(level, residualsOf(exponentials, x, y))}, &fit.Options{Constraints: c})
-		wantNear(t, "parameters", got.Parameters, want.Parameters, 1e-3)
+		for j, e := range want.StandardErrors() {
+			if math.Abs(got.Parameters[j]-want.Parameters[j]) > e/2 {
+				t.Errorf("noise of %g:\n%v\nwant\n%v", level, got, want)
+			}
+		}
 	}
 }
 

@@ -37,7 +37,7 @@ type objective struct {
 	step      *step // nil until needed
 	// force is the norm of the residuals' pulls on the cost, which a robust loss bounds.
 	force float64
-	// signal is the largest norm of the misfits at any base.
+	// signal is the norm of the misfits at the start.
 	signal float64
 }
 
@@ -95,7 +95,7 @@ func (o *objective) weigh() {
 		root := math.Sqrt(weight)
 		o.site.Weights[i], o.site.Misfits[i], force = root*o.rootWeight(i), root*r, force+square(weight*r)
 	}
-	o.force, o.signal = math.Sqrt(force), max(o.signal, vec.Norm(o.site.Misfits))
+	o.force, o.signal = math.Sqrt(force), cmp.Or(o.signal, vec.Norm(o.site.Misfits))
 }
 
 // length is the typical magnitude of parameter j near the base.

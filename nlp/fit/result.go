@@ -27,7 +27,7 @@ type Result struct {
 	Stop   nlp.Stop
 
 	Parameters []float64
-	// States has an element for each parameter. Only a success can tell Undetermined.
+	// States has an element for each parameter. A fit that was cut short cannot tell Undetermined.
 	States []State
 	// Residuals are not weighted. Those of Curve are y less the model.
 	Residuals []float64
@@ -38,10 +38,10 @@ type Result struct {
 	Active      []int
 
 	// DegreesOfFreedom is the observations of positive weight, less the directions in which
-	// they determine the parameters. Only a success has it.
+	// they determine the parameters. A fit that was cut short has none.
 	DegreesOfFreedom int
-	// Sigma estimates the standard deviation of a weighted residual. It is NaN without a
-	// success or without degrees of freedom.
+	// Sigma estimates the standard deviation of a weighted residual. It is NaN without
+	// degrees of freedom.
 	Sigma float64
 
 	// Evaluations counts the calls of the residual function, those of differences included.
@@ -49,7 +49,7 @@ type Result struct {
 
 	names, constraintNames []string
 	loss                   Loss
-	// column writes column j of the covariance over variance. It is nil without a success.
+	// column writes column j of the covariance over variance. It is nil if the fit was cut short.
 	column   func(dst []float64, j int)
 	variance float64
 }

@@ -21,10 +21,8 @@ const (
 	// to follow a valley, and often land in another basin.
 	wildStep = 0.5
 	// A run has stalled after so many short steps in a row that the model got wrong, before
-	// and after the noise is known; or after maxShort short steps of any kind.
-	fewSurprises, manySurprises, maxShort = 3, 8, 100
-	// A parameter has outgrown its frame once its length has changed by this factor.
-	outgrown = 1e3
+	// and after the noise is known.
+	fewSurprises, manySurprises = 3, 8
 	// unreachable is the solver's own tolerance. The fit's test is to end the run.
 	unreachable = 1e-14
 	// The solver meets the constraints to at least the share tight of their terms, well within the fit's test.
@@ -33,9 +31,8 @@ const (
 
 // The reasons for which the fit ends a run.
 var (
-	errSettled  = errors.New("the Gauss–Newton step is negligible")
-	errStalled  = errors.New("the derivatives do not predict the cost")
-	errOutgrown = errors.New("the parameters need other units")
+	errSettled = errors.New("the Gauss–Newton step is negligible")
+	errStalled = errors.New("the derivatives do not predict the cost")
 
 	errWild           = errors.New("a long step uphill")
 	errIterationLimit = errors.New("iteration limit")
@@ -50,10 +47,9 @@ type run struct {
 	ended error
 	stop  context.CancelFunc
 
-	lengths          []float64 // at the origin
-	iterate          []float64 // the latest
-	started          bool      // the solver has shown its start
-	surprises, short int
+	iterate   []float64 // the latest
+	started   bool      // the solver has shown its start
+	surprises int
 	// infeasible is the solver's verdict that the constraints cannot be met near its point.
 	infeasible bool
 }
@@ -61,7 +57,7 @@ type run struct {
 // solveIn runs the solver in a frame, and leaves the point that it reached in iterate.
 // An error is the solver's objection to the settings.
 func (f *fitter) solveIn(frame *frame) (*run, error) {
-	r := &run{fitter: f, frame: frame, lengths: f.lengths(), iterate: slices.Clone(frame.origin)}
+	r := &run{fitter: f, frame: frame, iterate: slices.Clone(frame.origin)}
 	ctx, stop := context.WithCancel(f.ctx)
 	defer stop()
 	r.stop = stop
@@ -163,9 +159,8 @@ func (r *run) visit(z []float64) (*point, error) {
 	if err != nil || calls == r.calls.Load() || !r.modelled {
 		return p, err
 	}
-	if r.short++; r.distance(x) > shortStep {
-		r.surprises, r.short = 0, 0
-		if r.isWild(p) {
+	if distance := r.distance(x); distance > shortStep {
+		if r.surprises = 0; distance > wildStep && p.cost > r.best.cost && r.started && r.Constraints.count() == 0 {
 			return nil, errWild
 		}
 		return p, nil
@@ -174,18 +169,10 @@ func (r *run) visit(z []float64) (*point, error) {
 	if r.surprises++; math.Abs(p.cost-r.base.cost-predicted) < 0.9*math.Abs(predicted) {
 		r.surprises = 0
 	}
-	if r.surprises >= manySurprises || r.surprises >= fewSurprises && !r.function.Central || r.short >= maxShort {
+	if r.surprises >= manySurprises || r.surprises >= fewSurprises && !r.function.Central {
 		return nil, r.end(errStalled)
 	}
 	return p, nil
-}
-
-// isWild reports a long step uphill, for which no constraint asks.
-func (r *run) isWild(p *point) bool {
-	if r.Constraints.count() > 0 && (p.cost <= r.base.cost || r.constraints.excess(r.best.c) > 1) {
-		return false
-	}
-	return r.started && p.cost > r.best.cost && r.distance(p.x) > wildStep
 }
 
 // differentiate linearises at z, and returns the gradient. Before its start the solver sizes the
@@ -228,11 +215,6 @@ func (r *run) watch(it *nlp.Iteration) error {
 	}
 	if err := r.halted(); err != nil {
 		return r.end(err)
-	}
-	for j, length := range r.lengths {
-		if ratio := r.length(j) / length; r.Constraints.count() == 0 && (ratio > outgrown || ratio < 1/outgrown) {
-			return r.end(errOutgrown)
-		}
 	}
 	return nil
 }

@@ -62,6 +62,9 @@ func TestSparseRank(t *testing.T) {
 		if slices.Contains(got.States[:n], fit.Undetermined) || slices.Contains(got.States[n:], fit.Free) || got.DegreesOfFreedom != 2*n+3 {
 			t.Errorf("%d degrees of freedom, states %v", got.DegreesOfFreedom, got.States)
 		}
+		if farthest := floats.Norm(got.Parameters, math.Inf(1)); farthest > 30 {
+			t.Errorf("the loose survey has drifted to %v", farthest)
+		}
 		wantDigits(t, "variance", elements(got.Covariance(40)), []float64{covariance.At(40, 40)}, 5)
 	}
 }

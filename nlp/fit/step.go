@@ -27,7 +27,7 @@ type step struct {
 	gain float64
 }
 
-// gaussNewton finds the step by a primal-dual active-set method, which starts from all near limits.
+// gaussNewton finds the step, once for each base, by a primal-dual active-set method, which starts from all near limits.
 func (o *objective) gaussNewton() (*step, error) {
 	if o.step != nil {
 		return o.step, nil

@@ -13,8 +13,6 @@ const (
 	// clearMargin is the least singular value over its error from which forward differences
 	// give three digits of the standard errors, and leave no doubt about the rank.
 	clearMargin = 1e3
-	// blurred is that ratio at which they cannot tell a direction.
-	blurred = 30
 	// lopsided is the ratio of one parameter's term to the others' from which its magnitude may
 	// be far more than the distance over which the model is smooth, as that of a date is.
 	lopsided = 1e4
@@ -50,9 +48,7 @@ func (f *fitter) settled() bool {
 			f.fading = 0
 		}
 	}
-	// Near a stationary point, coarse differences promise gains along the directions that they blur.
-	coarse := !f.function.Exact() && !f.function.Central && s.inverse.Margin < blurred
-	return f.statusOf(s).Solved() || coarse && f.Constraints.count() == 0
+	return f.statusOf(s).Solved()
 }
 
 // mayBeSettled spares most iterates the factorisations of a step. Without constraints a move of
@@ -121,16 +117,13 @@ func (f *fitter) trusts(s *step) bool {
 	if f.noiseSite != nil {
 		return f.knowsNoise()
 	}
-	if f.function.Exact() {
-		return true
-	}
 	least, most := math.Inf(1), 0.0
 	for j, column := range f.function.Columns {
 		if f.Lower[j] < f.Upper[j] {
 			least, most = min(least, column.Norm*f.length(j)), max(most, column.Norm*f.length(j))
 		}
 	}
-	return s.inverse.Margin >= clearMargin && most <= lopsided*max(least, f.force)
+	return f.function.Exact() || s.inverse.Margin >= clearMargin && most <= lopsided*max(least, f.force)
 }
 
 // stationary judges a base at which the solver got no further, although its step promises a gain.

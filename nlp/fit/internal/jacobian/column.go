@@ -12,9 +12,6 @@ const (
 	forwardStep, centralStep = 1.5e-8, 6e-6
 	// longestStep is the most that a step may be of the variable's length.
 	longestStep = 0.05
-	// shortestForward keeps a variable that goes to zero clear of the round-off of constants,
-	// which no derivative shows. It is a share of the variable's size.
-	shortestForward = 1e-12
 	// A step that changes nothing grows by growth, and one that is too long shrinks by at most its square.
 	growth = 1e4
 	// A column is taken again if its error is above fineError, and worthwhile times what it could be.
@@ -29,8 +26,6 @@ const (
 type Column struct {
 	// Norm is that of the weighted column, and Error estimates its relative error.
 	Norm, Error float64
-	// Jump is the norm of a discontinuity that the shortest central difference still crossed, or zero.
-	Jump float64
 	// Size is the variable's magnitude at the start. If that says nothing, it is the first
 	// reach that is known, and zero until then.
 	Size float64
@@ -84,11 +79,7 @@ func (c *Column) best(x float64, order int) float64 {
 	if c.blur == 0 {
 		share = [...]float64{1: forwardStep, 2: centralStep}[order]
 	}
-	step := max(min(share, longestStep)*span, 8*vec.Epsilon*math.Abs(x))
-	if order == 1 {
-		return max(step, shortestForward*c.Size)
-	}
-	return step
+	return max(min(share, longestStep)*span, 8*vec.Epsilon*math.Abs(x))
 }
 
 // begin chooses the first step at a new site.
@@ -129,9 +120,9 @@ func (c *Column) revise(x float64, order int) bool {
 // Its size may have come from a start near zero, or from differences that were mostly noise.
 func (c *Column) enlarge(x float64) bool {
 	span := c.Span(x)
-	size := min(100*span, c.reach, max(1, growth*max(c.sizeBefore, math.Abs(x))))
+	size := min(100*span, c.reach, max(1, growth*math.Abs(x)))
 	if !c.seen && c.blur > deadError*c.taken {
-		size = max(size, min(growth*span, 1))
+		size = max(size, min(growth*span, 1)) // as far as for a start of zero
 	}
 	if c.bend > 0 || size < worthwhile*span || c.errorAt(c.taken, x, 2) < worthwhile*fineError {
 		return false

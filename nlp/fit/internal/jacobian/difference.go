@@ -149,10 +149,8 @@ func (f *Function) fill(w *worker, j int, at *Site) {
 		slope += square(at.Weights[i] * column[k])
 	}
 	slope, change = math.Sqrt(slope), math.Sqrt(change)
-	if c.bend, c.Jump = 0, 0; change*c.taken > clearBend*max(math.Sqrt(noise), c.blur*slope) {
-		if c.bend = max(slope/change*math.Abs(a-b)/2, c.taken/100); c.bend < 2*c.taken {
-			c.Jump = change * c.taken
-		}
+	if c.bend = 0; change*c.taken > clearBend*max(math.Sqrt(noise), c.blur*c.Norm) {
+		c.bend = max(slope/change*math.Abs(a-b)/2, c.taken/100)
 	}
 }
 

@@ -75,7 +75,6 @@ type sparseInverse struct {
 	system              *kkt.System
 	gram                *sparse.Matrix
 	units, ridge, norms []float64
-	deficient           bool // a direction of several variables is lost
 }
 
 func (p *product) Invert(ctx context.Context, face *Face) (*Inverse, error) {
@@ -122,13 +121,6 @@ func (s *sparseInverse) solve(step, duals, gradient, gaps []float64) (gain float
 	product := make([]float64, len(step))
 	s.gram.MulSym(product, step)
 	gain = floats.Dot(step, product) / 2
-	// The errors of J drive the step far along the lost directions. Each pass takes most of that back.
-	for pass := 0; s.deficient && pass < 3; pass++ {
-		floats.MulTo(product, step, s.ridge)
-		none := make([]float64, len(duals))
-		s.system.Solve(product, none, product, none, 1e-12)
-		floats.Sub(step, product)
-	}
 	floats.Mul(step, s.units)
 	floats.Div(duals, s.norms)
 	floats.Scale(-1, duals)
@@ -193,7 +185,7 @@ func (s *sparseInverse) survey(face *Face) *Inverse {
 	if count == maxProbes {
 		count = max(count, int(math.Round(trace/maxProbes))) // Hutchinson's estimate
 	}
-	inverse.Rank, s.deficient = max(0, inverse.Rank-count), count > 0
+	inverse.Rank = max(0, inverse.Rank-count)
 	return inverse
 }
 
