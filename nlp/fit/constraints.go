@@ -15,6 +15,9 @@ import (
 // A constraint may be violated by roundOff times its terms, and by noisy times its noise.
 const roundOff, noisy = 64 * vec.Epsilon, 4
 
+// loudest is the largest share of a constraint's terms that may blur the solution as noise.
+const loudest = 1e-3
+
 // constraints is c(p) with its derivatives at the objective's base. It may have no rows.
 type constraints struct {
 	*Constraints
@@ -120,9 +123,10 @@ func (c *constraints) excess(values []float64) float64 {
 	return excess
 }
 
-// unresolvedGain is about what the violation that is tolerated can change a cost near zero.
+// unresolvedGain is about the gain of a step that removes a violation of the given share of the
+// rows' terms, or of their noise, and what that noise is worth at the multipliers.
 // The solver does not resolve less.
-func (c *constraints) unresolvedGain() float64 {
+func (c *constraints) unresolvedGain(s *step, share float64) float64 {
 	o := c.objective
 	if c.count() == 0 {
 		return 0
@@ -131,6 +135,12 @@ func (c *constraints) unresolvedGain() float64 {
 	for j, column := range o.function.Columns {
 		terms[j] *= column.Norm
 	}
+	worth := 0.0
+	for k, l := range s.activeRows() {
+		if level, size := c.function.RowNoise(l.index), c.terms[l.index]; level < loudest*size {
+			share, worth = max(share, noisy*level/size), worth+math.Abs(s.duals[k])*level
+		}
+	}
 	slices.Sort(terms)
-	return square(o.Settings.FeasibilityTolerance*terms[(len(terms)-1)/2]) / 2
+	return worth + square(share*terms[(len(terms)-1)/2])/2
 }

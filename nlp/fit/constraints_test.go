@@ -101,6 +101,36 @@ func TestAConstraintThatSomeParametersBarelyTouch(t *testing.T) {
 	}
 }
 
+// The Gauss–Newton step ignores the constraint's curvature, and here overstates what is left to gain.
+func TestAConstraintWhoseCurvatureOutweighsTheData(t *testing.T) {
+	for seed := range 200 {
+		x, y := sample(saturation, []float64{2, 0.2}, 20+seed%40, 0, 5, 1e-5)
+		at := 0.5 + float64(seed)/45
+		side := []float64{saturation(at, []float64{2, 0.2}) - 0.05}
+		through := fit.Constraints{Lower: side, Upper: side, Func: residualsOf(saturation, []float64{at}, []float64{0})}
+		eliminated := func(x float64, p []float64) float64 { return side[0] * math.Expm1(-p[0]*x) / math.Expm1(-p[0]*at) }
+		options := fit.Options{Loss: []fit.Loss{fit.Squares, fit.SoftL1}[seed%2], LossScale: 0.07}
+		for _, e := range normals(seeded(seed), len(x)) {
+			options.Weights = append(options.Weights, math.Exp(2*e))
+		}
+		want := mustCurve(t, eliminated, x, y, []float64{0.2}, &options)
+		options.Constraints = through
+		wantDigits(t, "rate", mustCurve(t, saturation, x, y, []float64{2.2, 0.18}, &options).Parameters[1:], want.Parameters, 3)
+	}
+}
+
+// An interior method pushes such a parameter away from its bound, which is not running off.
+func TestAnUnusedParameterWithABoundAndAConstraint(t *testing.T) {
+	x, y := sample(decay, []float64{2, 0.7, 0.5}, 40, 0, 5, 0.02)
+	options := &fit.Options{Constraints: fit.Constraints{Upper: []float64{1.3}, Func: func(c, p []float64) error { c[0] = p[0] * p[1]; return nil }}}
+	want := mustCurve(t, decay, x, y, []float64{1, 1, 1}, options)
+	options.Lower = make([]float64, 4)
+	for _, unused := range []float64{0, 1e-6, 1} {
+		got := mustCurve(t, decay, x, y, []float64{1, 1, 1, unused}, options)
+		wantDigits(t, "errors", got.StandardErrors(0, 1, 2), want.StandardErrors(), 4)
+	}
+}
+
 func TestInfeasibleConstraintsAreNamed(t *testing.T) {
 	x, y := sample(polynomial, []float64{1, 2}, 20, 0, 1, 0.1)
 	result, err := fit.Curve(t.Context(), polynomial, x, y, []float64{1, 1}, &fit.Options{Constraints: fit.Constraints{

@@ -62,7 +62,7 @@ func (f *fitter) suspect(end *outcome, s *step) {
 		if end.doubtful = true; column.Dead() {
 			end.dead = append(end.dead, j)
 		}
-		if x := f.base.x[j]; !f.redundant[j] && math.Abs(x) > farOff*column.Size {
+		if x := f.base.x[j]; column.Seen && !f.redundant[j] && math.Abs(x) > farOff*column.Size {
 			end.flaw = fmt.Sprintf("parameter %q has run off to %.3g, where the data no longer determine it: bound it, or start elsewhere", nameOf(f.Names, "p", j), x)
 		}
 	}

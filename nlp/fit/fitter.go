@@ -63,9 +63,10 @@ func (f *fitter) begin() error {
 		if f.weigh(); p.cost < 1e-280 && vec.MaxAbs(f.site.Misfits) > 0 {
 			return inputError(nlp.ErrUndefined, f.source, "%v", errRange)
 		}
-		if err = f.linearize(f.Start); err == nil && f.function.Rough(&f.site) {
+		if err = f.linearize(f.Start); err == nil && (f.function.Rough(&f.site) || f.constraints.function.Cramped(f.Start)) {
 			f.measureNoise()
 			f.function.ForgetSizes(f.Start)
+			f.constraints.function.ForgetSizes(f.Start)
 			err = f.linearize(f.Start)
 		}
 	}

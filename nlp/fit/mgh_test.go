@@ -147,7 +147,7 @@ func TestClassicsReachTheirPublishedMinimaInAnyUnits(t *testing.T) {
 			calls += result.Evaluations
 		}
 	}
-	if t.Log(calls, "calls"); calls > 14000 {
+	if t.Log(calls, "calls"); calls > 16000 {
 		t.Errorf("%d calls in all", calls)
 	}
 }

@@ -130,17 +130,24 @@ func TestNoiseWithAConstraint(t *testing.T) {
 	x, y := sample(exponentials, []float64{2, 0.3, 3, 2.5}, 30, 0, 5, 0.01)
 	through := residualsOf(exponentials, []float64{1}, []float64{1.75})
 	want := mustCurve(t, exponentials, x, y, []float64{2, 0.3, 3, 2.5}, &fit.Options{Constraints: fit.Constraints{Lower: []float64{0}, Upper: []float64{0}, Func: through}})
-	for seed := range 40 {
-		level, start := math.Pow(10, -5-float64(seed%4)), []float64{1.8, 0.35, 3.1, 2 + float64(seed)/40}
-		// In large units a constraint must hold down to its round-off.
+	for seed := range 126 {
+		level, start := math.Pow(10, -5-float64(seed%7)), []float64{1.8, 0.35, 3.1, 2 + float64(seed)/126}
+		// Either function may be noisy, or both. In large units a smooth constraint must hold down to its round-off.
 		c := fit.Constraints{Lower: []float64{0}, Upper: []float64{0}, Func: func(c, p []float64) error { err := through(c, p); c[0] *= 1e9; return err }}
-		if seed >= 20 {
-			c.Func = shaky(level/10, through)
+		if seed%3 > 0 {
+			c.Func = shaky(level, through)
 		}
-		got := mustSolve(t, &fit.Problem{Start: start, Observations: 30, Residuals: shaky(level, residualsOf(exponentials, x, y))}, &fit.Options{Constraints: c})
+		if seed%3 == 2 {
+			level = 0
+		}
+		got, err := fit.Solve(t.Context(), &fit.Problem{Start: start, Observations: 30, Residuals: shaky(level, residualsOf(exponentials, x, y))}, &fit.Options{Constraints: c})
+		if err != nil || got.Evaluations > 400 {
+			t.Errorf("seed %d: %v after %d calls", seed, err, got.Evaluations)
+			continue
+		}
 		for j, e := range want.StandardErrors() {
 			if math.Abs(got.Parameters[j]-want.Parameters[j]) > e/2 {
-				t.Errorf("noise of %g:\n%v\nwant\n%v", level, got, want)
+				t.Errorf("seed %d: parameters %v, want %v", seed, got.Parameters, want.Parameters)
 			}
 		}
 	}

@@ -216,6 +216,9 @@ func (r *run) watch(it *nlp.Iteration) error {
 	if err := r.halted(); err != nil {
 		return r.end(err)
 	}
+	if !r.function.Central && r.constraints.function.Cramped(r.base.x) {
+		return r.end(errStalled)
+	}
 	return nil
 }
 

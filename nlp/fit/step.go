@@ -33,18 +33,17 @@ func (o *objective) gaussNewton() (*step, error) {
 		return o.step, nil
 	}
 	s := o.nearLimits(near)
-	for k := range maxFaces {
+	for k := 0; o.step == nil; k++ {
 		face := o.face(s)
 		if err := o.solveOn(s, face); err != nil {
 			return nil, err
 		}
-		// Changing all at once is quick, but can cycle.
-		if !o.exchange(s, face, k >= maxFaces/3) {
+		if k == maxFaces {
+			s.gain, o.step = math.Inf(1), s
+		} else if !o.exchange(s, face, k >= maxFaces/3) { // changing all at once is quick, but can cycle
 			o.step = s
-			return s, nil
 		}
 	}
-	s.gain = math.Inf(1)
 	return s, nil
 }
 

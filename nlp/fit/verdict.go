@@ -20,8 +20,8 @@ const (
 	sameNoise = 0.05
 	// At a stationary point, no free column has a cosine above orthogonal with the residuals.
 	orthogonal = 1e-6
-	// wellWithin is the share of the gain that constraints leave unresolved at which the solver need not go on.
-	wellWithin = 1e-4
+	// wellWithin is the share of the constraints' tolerance from which on the solver need not stall first.
+	wellWithin = 1e-2
 	// Steps below faded times the sizes at the start, fadedSteps times in a row, have reached zero.
 	faded, fadedSteps = 1e-12, 4
 )
@@ -82,7 +82,7 @@ func (f *fitter) statusOf(s *step) nlp.Status {
 		return nlp.Acceptable
 	case s.gain <= f.negligibleGain() && f.distance(f.along(s, 1)) <= smallMove:
 		return nlp.Optimal
-	case s.gain <= wellWithin*f.constraints.unresolvedGain():
+	case s.gain <= f.constraints.unresolvedGain(s, wellWithin*f.Settings.FeasibilityTolerance):
 		return nlp.Acceptable
 	case f.vanished() || f.fading >= fadedSteps && s.gain > square(f.force)/4:
 		return nlp.Acceptable // J is singular where the residuals are zero, so the steps only halve the distance
@@ -133,7 +133,7 @@ func (f *fitter) stationary(s *step) bool {
 	if math.IsInf(s.gain, 1) || f.constraints.excess(f.base.c) > 1 {
 		return false
 	}
-	if s.gain <= f.constraints.unresolvedGain() {
+	if s.gain <= f.constraints.unresolvedGain(s, f.Settings.FeasibilityTolerance) {
 		return true
 	}
 	// The gradient of the Lagrangian is −JᵀJs.

@@ -12,6 +12,8 @@ const (
 	forwardStep, centralStep = 1.5e-8, 6e-6
 	// longestStep is the most that a step may be of the variable's length.
 	longestStep = 0.05
+	// shortestStep is the least share of the variable. Over a shorter step a jump looks like round-off.
+	shortestStep = 256 * vec.Epsilon
 	// A step that changes nothing grows by growth, and one that is too long shrinks by at most its square.
 	growth = 1e4
 	// A column is taken again if its error is above fineError, and worthwhile times what it could be.
@@ -30,6 +32,9 @@ type Column struct {
 	// reach that is known, and zero until then.
 	Size float64
 
+	// Seen reports that the column has not always been dead.
+	Seen bool
+
 	// A move by reach changes the rows by as much as their terms, and one by blur as much as their noise.
 	reach, blur float64
 	// bend is the distance over which the column was seen to change by its own norm, or zero.
@@ -39,8 +44,7 @@ type Column struct {
 	taken      float64 // the step of the values at hand
 	unseen     float64 // the longest step that changed nothing at this site
 	sizeBefore float64 // Size on arrival at this site
-	seen       bool    // the column has not always been dead
-	blanks     int     // the sites in a row at which it was
+	blanks     int     // the sites in a row at which the column was dead
 }
 
 // Dead reports that the variable has no effect that can be told from noise.
@@ -79,7 +83,7 @@ func (c *Column) best(x float64, order int) float64 {
 	if c.blur == 0 {
 		share = [...]float64{1: forwardStep, 2: centralStep}[order]
 	}
-	return max(min(share, longestStep)*span, 8*vec.Epsilon*math.Abs(x))
+	return max(min(share, longestStep)*span, shortestStep*math.Abs(x))
 }
 
 // begin chooses the first step at a new site.
@@ -90,19 +94,23 @@ func (c *Column) begin(x float64, order int) {
 	c.step, c.unseen, c.sizeBefore = c.best(x, order), 0, c.Size
 }
 
+// overshot reports that the step went over a feature, so that the column tells nothing.
+func (c *Column) overshot() bool { return 0 < c.bend && c.bend < c.taken }
+
 // revise reports whether the column should be taken again, and sets the step for that.
 func (c *Column) revise(x float64, order int) bool {
 	if c.taken != c.step {
 		return false // a bound or a failure cut the step short
 	}
-	if order == 2 && 0 < c.bend && c.bend < c.taken {
-		c.step = longestStep * c.bend // the step went over a feature, so the column tells nothing else
-		return true
+	if c.overshot() {
+		step := max(longestStep*c.bend, shortestStep*math.Abs(x))
+		c.step = min(step, c.taken)
+		return step < c.taken
 	}
 	if c.Norm == 0 {
 		return c.lengthen(x, order)
 	}
-	if !c.seen && c.taken > longestStep*c.Size {
+	if !c.Seen && c.taken > longestStep*c.Size {
 		c.Size = 0 // the start is too small to matter, and stands for zero
 	}
 	if order == 2 && c.enlarge(x) {
@@ -121,7 +129,7 @@ func (c *Column) revise(x float64, order int) bool {
 func (c *Column) enlarge(x float64) bool {
 	span := c.Span(x)
 	size := min(100*span, c.reach, max(1, growth*math.Abs(x)))
-	if !c.seen && c.blur > deadError*c.taken {
+	if !c.Seen && c.blur > deadError*c.taken {
 		size = max(size, min(growth*span, 1)) // as far as for a start of zero
 	}
 	if c.bend > 0 || size < worthwhile*span || c.errorAt(c.taken, x, 2) < worthwhile*fineError {
@@ -135,14 +143,14 @@ func (c *Column) enlarge(x float64) bool {
 // lengthen follows a step that changed nothing.
 func (c *Column) lengthen(x float64, order int) bool {
 	limit := longestStep * max(math.Abs(x), c.Size)
-	if !c.seen && c.Size < 1/growth || limit == 0 {
+	if !c.Seen && c.Size < 1/growth || limit == 0 {
 		limit = 1
 	}
 	if c.taken >= limit/worthwhile || order == 1 && c.blanks > 1 {
 		return false
 	}
 	c.unseen, c.step = c.taken, min(growth*c.taken, limit)
-	if !c.seen && c.step > c.Size {
+	if !c.Seen && c.step > c.Size {
 		c.step = min(max(c.step, forwardStep), limit)
 	}
 	return true
@@ -166,7 +174,7 @@ func (c *Column) conclude(x float64, order int) {
 		}
 		return
 	}
-	if c.seen, c.blanks = true, 0; c.Size == 0 {
+	if c.Seen, c.blanks = true, 0; c.Size == 0 {
 		c.Size = c.Length(x)
 	}
 }

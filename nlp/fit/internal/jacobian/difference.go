@@ -149,8 +149,14 @@ func (f *Function) fill(w *worker, j int, at *Site) {
 		slope += square(at.Weights[i] * column[k])
 	}
 	slope, change = math.Sqrt(slope), math.Sqrt(change)
-	if c.bend = 0; change*c.taken > clearBend*max(math.Sqrt(noise), c.blur*c.Norm) {
+	switch c.bend = 0; {
+	case !vec.Finite(slope + change):
+		c.bend = c.taken / 100
+	case change*c.taken > clearBend*max(math.Sqrt(noise), c.blur*c.Norm):
 		c.bend = max(slope/change*math.Abs(a-b)/2, c.taken/100)
+	}
+	if c.overshot() {
+		clear(column) // its terms would pass for noise in the other columns
 	}
 }
 

@@ -174,23 +174,7 @@ func (f *Function) difference(at *Site) error {
 		}
 		pending = again
 	}
-	f.dropHopeless(at)
 	return nil
-}
-
-// dropHopeless zeroes the columns that are all error, such as a slope over a step that was far too long.
-func (f *Function) dropHopeless(at *Site) {
-	dropped := false
-	for j, c := range f.Columns {
-		if c.Norm > 0 && c.errorAt(c.taken, at.X[j], f.order()) > 1 {
-			_, values := f.column(j)
-			clear(values)
-			dropped = true
-		}
-	}
-	if dropped {
-		f.survey(at)
-	}
 }
 
 // survey weighs each column against the terms and the noise of the rows that it changes.

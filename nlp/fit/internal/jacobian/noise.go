@@ -1,6 +1,7 @@
 package jacobian
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -10,11 +11,13 @@ import (
 )
 
 const (
-	// The spacings of a table, over the variables' spans. The wide one is to catch the jumps
+	// The spacings of a table, over the variables' magnitudes. The wide one is to catch the jumps
 	// of an adaptive integrator, which is smooth between them.
 	wideSpacing, narrowSpacing = 2e-4, 1e-12
 	// A level above loud times the signal may be a narrow feature that the table stepped over.
 	loud = 0.03
+	// cramped is the share of a length below which a bend is suspect.
+	cramped = 1e-4
 	// Differences are rough if they miss a move of checkShare times their steps by the share rough.
 	checkShare, rough = 0.62, 1e-3
 )
@@ -23,6 +26,9 @@ const (
 // of the weighted rows that is known to be no noise. The matrix is overwritten.
 func (f *Function) MeasureNoise(at *Site, signal float64) error {
 	f.measured = vec.Resize(f.measured, f.Rows)
+	for j := range f.Columns {
+		f.Columns[j].bend = 0 // it may have been noise
+	}
 	for spacing := wideSpacing; spacing >= narrowSpacing; spacing /= 100 {
 		found, hidden, err := f.tabulate(at, spacing)
 		switch {
@@ -81,7 +87,7 @@ func (f *Function) line(x []float64, spacing float64) (direction []float64, firs
 	random := rand.New(rand.NewPCG(3, 4))
 	for j := range x {
 		below, above := x[j]-f.spec.Lower[j], f.spec.Upper[j]-x[j]
-		move := min(spacing*f.Columns[j].Span(x[j])*(0.5+random.Float64()), max(below, above)/noise.Points)
+		move := min(spacing*cmp.Or(math.Abs(x[j]), f.Columns[j].Span(0))*(0.5+random.Float64()), max(below, above)/noise.Points)
 		if min(below, above) < move*(noise.Points/2) {
 			first = 0
 		}
@@ -92,7 +98,17 @@ func (f *Function) line(x []float64, spacing float64) (direction []float64, firs
 	return direction, first
 }
 
-// Rough reports that forward differences at the site fail to predict a move as short as their own
+// Cramped reports central steps at x that have shrunk far, from a bend that may be unmeasured noise.
+func (f *Function) Cramped(x []float64) bool {
+	for j, c := range f.Columns {
+		if 0 < c.bend && c.bend < cramped*c.Length(x[j]) {
+			return true
+		}
+	}
+	return false
+}
+
+// Rough reports that the differences at the site fail to predict a move as short as their own
 // steps. That takes one evaluation, and shows noise long before a search would stall on it.
 func (f *Function) Rough(at *Site) bool {
 	if f.Exact() || len(f.groups) == 0 {
