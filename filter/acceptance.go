@@ -31,6 +31,7 @@ type acceptance struct {
 	task             *tangent.Task // for its form, its barrier weight and what is negligible
 	x                *standard.Point
 	ceiling, barrier float64
+	noise            float64 // in F
 
 	filter             Filter
 	iterate, temporary Pair // of x, and that less its margin
@@ -60,7 +61,7 @@ func (a *acceptance) allows(p *standard.Point) bool {
 		return true
 	}
 	pair := a.pair(p)
-	pair.F -= roundOff * math.Abs(pair.F)
+	pair.F -= roundOff*math.Abs(pair.F) + a.noise
 	return p.H < a.ceiling && !a.temporary.Dominates(pair) && !a.filter.Forbids(pair)
 }
 

@@ -47,8 +47,8 @@ func (l *Loop) Run(ctx context.Context, form *standard.Form, first *standard.Poi
 	if task.Multipliers.Fit(form); config.Warm {
 		form.SetUserDuals(&task.Multipliers, config.Duals)
 	}
-	// Where factorisations are costly, the Newton step of both phases at once comes first.
-	l.carry = !config.FeasibleFirst && l.carrying.allows(config.Warm || form.Quadratic() || !form.Stepper().System().Cheap())
+	// Where factorisations or evaluations are costly, the Newton step of both phases at once comes first.
+	l.carry = !config.FeasibleFirst && l.carrying.allows(form.Frugal() || config.Warm || form.Quadratic() || !form.Stepper().System().Cheap())
 	l.moveTo(&l.x)
 	l.record = Iteration{
 		Kind: "start", Point: &l.x, Restored: &l.x, KKTError: l.kktError, Radius: task.Radius,
@@ -92,6 +92,7 @@ func (l *Loop) proceed(ctx context.Context, limit int) (Outcome, error) {
 func (l *Loop) forbidIterate() {
 	negligible := l.form.Negligible(&l.x)
 	l.restoring.Negligible, l.improving.Negligible = negligible, negligible
+	l.accept.noise = l.form.Noise(nil)
 	l.criterion.begin(&l.x)
 	l.z.CopyFrom(&l.x)
 	l.record, l.restored = Iteration{}, false

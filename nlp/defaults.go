@@ -25,6 +25,7 @@ func (s *Settings) resolve(p *Problem) (Settings, error) {
 	r.AcceptableTolerance = max(cmp.Or(r.AcceptableTolerance, 1e-6), r.Tolerance)
 	r.MaxIterations = max(0, cmp.Or(r.MaxIterations, 3000))
 	r.Threads = cmp.Or(r.Threads, runtime.GOMAXPROCS(0))
+	r.DifferenceThreads = max(1, r.DifferenceThreads)
 	r.QuasiNewton = r.QuasiNewton || r.LimitedMemory || !p.hasHessian() && (p.HessianPattern == nil || len(p.HessianPattern) > 0)
 	if r.WarmStart != nil && len(r.WarmStart.Duals)+len(r.WarmStart.BoundDuals) > 0 {
 		r.BoundPush = cmp.Or(r.BoundPush, attempt.WarmPush)
@@ -44,12 +45,28 @@ func (s *Settings) forAttempts(p *Problem, continued bool) attempt.Settings {
 			QuasiNewton: s.QuasiNewton, LimitedMemory: s.LimitedMemory, Exacting: s.HaltOnError, Threads: s.Threads,
 		},
 	}
+	if p.Func != nil && p.Grad == nil || p.Constraints != nil && p.Jacobian == nil {
+		a.Workers = p.workers(s.DifferenceThreads)
+	}
 	if warm := s.WarmStart; warm != nil {
 		if a.Loop.Warm, a.Loop.Duals = len(warm.Duals) == p.rows() && len(warm.Duals)+len(warm.BoundDuals) > 0, warm.Duals; len(warm.X) > 0 {
 			a.Start = warm.X
 		}
 	}
 	return a
+}
+
+// workers returns the functions for each goroutine of the finite differences, or nil for one.
+func (p *Problem) workers(threads int) (workers []attempt.Functions) {
+	// No batch has more points than this.
+	for k := 0; threads > 1 && k < min(threads, 4*len(p.Start)); k++ {
+		own := p
+		if k > 0 && p.Fork != nil {
+			own = p.Fork()
+		}
+		workers = append(workers, attempt.Functions{Func: own.Func, Constraints: own.Constraints})
+	}
+	return workers
 }
 
 func (s *Settings) check(p *Problem) error {
@@ -63,6 +80,8 @@ func (s *Settings) check(p *Problem) error {
 		{"AcceptableTolerance", s.AcceptableTolerance, math.Inf(1)},
 		{"BoundPush", s.BoundPush, 0.5},
 		{"MaxTime", s.MaxTime.Seconds(), math.Inf(1)},
+		{"MaxEvaluations", float64(s.MaxEvaluations), math.Inf(1)},
+		{"DifferenceThreads", float64(s.DifferenceThreads), math.Inf(1)},
 		{"Threads", float64(s.Threads), math.Inf(1)},
 	} {
 		if !(v.value >= 0 && v.value < v.below) {

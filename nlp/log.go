@@ -34,7 +34,8 @@ func (r *run) logStart() {
 			Int("max_iterations", s.MaxIterations).
 			Float64("max_seconds", s.MaxTime.Seconds()).Bool("quasi_newton", s.QuasiNewton).Bool("scaling", !s.NoScaling).
 			Float64("bound_push", s.BoundPush).Bool("halt_on_error", s.HaltOnError).Bool("warm_start", s.WarmStart != nil).
-			Bool("limited_memory", s.LimitedMemory).Int("threads", s.Threads)).
+			Bool("limited_memory", s.LimitedMemory).Int("threads", s.Threads).
+			Int("max_evaluations", s.MaxEvaluations).Int("difference_threads", s.DifferenceThreads)).
 		Send()
 }
 
@@ -91,7 +92,7 @@ func (r *run) logEnd(result *Result) {
 		Float64("infeasibility", result.Residuals.Infeasibility).Float64("stationarity", result.Residuals.Stationarity).
 		Float64("complementarity", result.Residuals.Complementarity).Bool("second_order", result.SecondOrder).
 		Dict("backward", errorsRecord(e, result.Backward)).Dict("absolute", errorsRecord(e, result.Absolute)).
-		Str("obstacle", result.Obstacle).Bool("finite_differences", result.FiniteDifferences).
+		Str("obstacle", result.Obstacle).Bool("finite_differences", result.FiniteDifferences).Float64("noise", result.Noise).
 		Int("iterations", counts.Iterations).Int("evaluations", counts.Evaluations).Int("gradients", counts.Gradients).
 		Int("hessians", counts.Hessians).Int("factorizations", counts.Factorizations).
 		Float64("seconds", times.Total.Seconds()).Float64("setup_seconds", times.Setup.Seconds()).

@@ -10,6 +10,7 @@ import (
 	"runtime"
 	"slices"
 
+	"github.com/trilha-nlp/trilha/internal/parallel"
 	"github.com/trilha-nlp/trilha/internal/vec"
 )
 
@@ -65,7 +66,7 @@ func Multistart(ctx context.Context, problem *Problem, settings *MultistartSetti
 	for worker := range forks {
 		forks[worker] = m.fork()
 	}
-	inParallel(ctx, m.Workers, m.Starts, func(ctx context.Context, worker, k int) {
+	parallel.Run(ctx, m.Workers, m.Starts, func(ctx context.Context, worker, k int) {
 		results[k], errs[k] = Solve(ctx, m.withStart(forks[worker], k), &m.Settings)
 	})
 	return m.survey(ctx, results, errs)

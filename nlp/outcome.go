@@ -29,13 +29,15 @@ func (r *run) result(cause error) *Result {
 		Duals: slices.Clone(best.Duals), BoundDuals: slices.Clone(best.BoundDuals),
 		Residuals: Residuals(best.Residuals),
 		Backward:  KKTErrors(best.Backward), Absolute: KKTErrors(best.Absolute), Sizes: slices.Clone(r.Sizes()),
-		SecondOrder: j.SecondOrder && j.Rank <= verdict.Optimal, Counts: r.counts(), FiniteDifferences: r.Differenced(),
+		SecondOrder: j.SecondOrder && j.Rank <= verdict.Optimal, Counts: r.counts(), FiniteDifferences: r.Differenced(), Noise: best.Noise,
 		Times: Times{Total: time.Since(r.began), Setup: r.Setup, Restoration: r.Restoration, Optimality: r.Optimality, Evaluation: o.Time},
 	}
 	if p := r.solver.problem; !result.Status.Solved() {
 		result.Obstacle = j.Obstacle(p.variableName, p.constraintName)
 	}
-	result.Stop = stopFor(result.Status, cause)
+	if result.Stop = stopFor(result.Status, cause); result.Stop == NoProgress && result.Status == Acceptable && best.AtNoise {
+		result.Stop = NoiseLimit
+	}
 	if j.Rank != verdict.NotFeasible {
 		return result
 	}
@@ -62,6 +64,8 @@ func stopFor(status Status, cause error) Stop {
 		return Converged
 	case errors.Is(cause, attempt.ErrIterationLimit):
 		return IterationLimit
+	case errors.Is(cause, original.ErrEvaluationLimit):
+		return EvaluationLimit
 	case cause != nil:
 		return EvaluationFailed
 	}

@@ -25,6 +25,7 @@ type Stop string
 const (
 	Converged        Stop = "converged" // a verdict was reached
 	NoProgress       Stop = "no progress"
+	NoiseLimit       Stop = "noise" // the point is as accurate as the functions' noise allows
 	IterationLimit   Stop = "iteration limit"
 	EvaluationLimit  Stop = "evaluation limit"
 	TimeLimit        Stop = "time limit" // MaxTime or the context's deadline
@@ -70,6 +71,9 @@ type Result struct {
 	// success Residuals.Stationarity then includes an estimate of their error.
 	// No difference leaves the bounds, so BoundDuals says nothing of a fixed variable.
 	FiniteDifferences bool
+	// Noise is the standard deviation of the noise in Func near X, round-off included. It is
+	// measured where the gradient is differenced, and is zero elsewhere.
+	Noise float64
 	// Violated lists the constraints that do not hold at X, worst first.
 	Violated []Violation
 

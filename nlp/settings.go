@@ -55,14 +55,15 @@ type Settings struct {
 	// MaxIterations limits the iterations of all attempts together. Default 3000;
 	// a negative value allows none and judges the start.
 	MaxIterations int
-	// MaxEvaluations limits Counts.Evaluations. Default none.
+	// MaxEvaluations limits Counts.Evaluations. It is never passed: differences that would
+	// pass it are not begun. Default none.
 	MaxEvaluations int
 	// MaxTime limits the wall time. Default none.
 	MaxTime time.Duration
 	// QuasiNewton approximates the Hessian even if the problem has one.
 	QuasiNewton bool
-	// LimitedMemory implies QuasiNewton, and uses the latest steps only. Without
-	// it the approximation has limited memory on a large problem alone.
+	// LimitedMemory implies QuasiNewton, and gives a small problem the short memory
+	// and the low-rank form that the approximation has on a large one.
 	LimitedMemory bool
 	// NoScaling turns automatic scaling off, unless the solve decides nothing without it.
 	// The problem's own factors still apply, and the verdict does not change.

@@ -116,13 +116,17 @@ func (s *Solver) solve(ctx context.Context, given *Settings, began time.Time) (*
 		ctx, cancel = context.WithDeadline(ctx, began.Add(settings.MaxTime))
 		defer cancel()
 	}
+	if s.original.Limit = settings.MaxEvaluations; settings.MaxEvaluations > 0 {
+		ctx, s.original.OnLimit = context.WithCancelCause(ctx)
+		defer s.original.OnLimit(nil)
+	}
 	if s.original.OnFailure = nil; settings.HaltOnError {
 		ctx, s.original.OnFailure = context.WithCancelCause(ctx)
 		defer s.original.OnFailure(nil)
 	}
 	r.logStart()
 	err = r.Solve(ctx)
-	if ctx.Err() != nil && (errors.Is(err, ctx.Err()) || err == nil && !r.Judge.Decided()) && r.HasPoint() {
+	if ctx.Err() != nil && (errors.Is(err, ctx.Err()) || errors.Is(err, original.ErrEvaluationLimit) || err == nil && !r.Judge.Decided()) && r.HasPoint() {
 		err = interruption(ctx)
 	} else if input, ok := errors.AsType[*InputError](err); ok && !errors.Is(err, errCallback) {
 		r.logRefusal(input)
@@ -136,11 +140,11 @@ func (s *Solver) solve(ctx context.Context, given *Settings, began time.Time) (*
 	return result, s.problem.explain(result, err)
 }
 
-// interruption returns what ended a context: a failed evaluation under
+// interruption returns what ended a context: the limit on evaluations, a failed one under
 // HaltOnError, or else its error with its cause.
 func interruption(ctx context.Context) error {
 	cause := context.Cause(ctx)
-	if errors.Is(cause, ctx.Err()) || errors.As(cause, new(*original.Failure)) {
+	if errors.Is(cause, ctx.Err()) || errors.Is(cause, original.ErrEvaluationLimit) || errors.As(cause, new(*original.Failure)) {
 		return cause
 	}
 	return fmt.Errorf("%w: %w", ctx.Err(), cause)
@@ -162,7 +166,7 @@ func (p *Problem) explain(result *Result, cause error) error {
 	switch {
 	case errors.As(cause, &failure):
 		return fmt.Errorf("nlp: %w: %s: %s: %w", ErrNotSolved, what, p.placeOf(failure), failure.Err)
-	case cause != nil && !errors.Is(cause, attempt.ErrIterationLimit):
+	case cause != nil && !errors.Is(cause, attempt.ErrIterationLimit) && !errors.Is(cause, original.ErrEvaluationLimit):
 		return fmt.Errorf("nlp: %w: %s: %w", ErrNotSolved, what, cause)
 	}
 	return fmt.Errorf("nlp: %w: %s", ErrNotSolved, what)

@@ -13,6 +13,8 @@ const (
 	longestCorrection, correctionKeep = 2, 0.03
 	// roundOff is the relative noise in a difference of two values of f.
 	roundOff = 20 * vec.Epsilon
+	// programRoundOff is that of a function without a Hessian, which is often a plain sum over a million rows.
+	programRoundOff = 2000 * vec.Epsilon
 )
 
 // verdict is the outcome of one trial point, worded for the log.
@@ -124,7 +126,11 @@ func (s *searcher) correct(task *Task, residual []float64, limit float64) bool {
 	return true
 }
 
-// noise is the change of a value near base that round-off and a negligible residual can explain.
+// noise is the change of a value near base that round-off, noise and a negligible residual can explain.
 func (s *searcher) noise(task *Task, base float64) float64 {
-	return roundOff*math.Abs(base) + vec.Norm(s.y)*min(task.Negligible, max(task.From.H, task.To.H))
+	share := roundOff
+	if task.Form.Frugal() {
+		share = programRoundOff
+	}
+	return share*math.Abs(base) + vec.Norm(s.y)*min(task.Negligible, max(task.From.H, task.To.H)) + task.Form.Noise(s.y)
 }

@@ -70,24 +70,30 @@ func (e *estimate) refine(offsets *[window]float64, base, x float64) {
 	e.closed = e.doubt <= goal*size || 2*noise >= e.doubt || e.rises >= 2 && e.doubt <= converging*size
 }
 
-// tidy returns the value and its error. A value that cannot be told from a number
-// of four digits becomes that number: the rows of a network, say, then depend on
-// each other exactly, and not up to a noise that would pass for full rank.
+// tidy returns the value and its error.
 func (e *estimate) tidy(careful bool) (value, doubt float64) {
 	size := math.Abs(e.value)
-	if !(size > 1e-15 && size < 1e15) {
-		return e.value, e.doubt
-	}
 	allowed := 1e-7 * size
 	if careful {
 		allowed = min(1e-8*size, 10*e.doubt+1e-12*size)
 	}
-	unit := math.Pow10(max(0, 3-int(math.Floor(math.Log10(size)))))
-	short := math.Round(e.value*unit) / unit
-	if shift := math.Abs(short - e.value); shift <= allowed {
-		return short, e.doubt + shift
+	value, shift := shorten(e.value, allowed)
+	return value, e.doubt + shift
+}
+
+// shorten turns a value that cannot be told from a number of four digits into that number: the rows
+// of a network, say, then depend on each other exactly, and not up to a noise that would pass for full rank.
+func shorten(value, allowed float64) (short, shift float64) {
+	size := math.Abs(value)
+	if !(size > 1e-15 && size < 1e15) {
+		return value, 0
 	}
-	return e.value, e.doubt
+	unit := math.Pow10(max(0, 3-int(math.Floor(math.Log10(size)))))
+	short = math.Round(value*unit) / unit
+	if shift = math.Abs(short - value); shift <= allowed {
+		return short, shift
+	}
+	return value, 0
 }
 
 // extrapolate returns the value at zero of the polynomial through the points (t, s).

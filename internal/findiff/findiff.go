@@ -45,6 +45,13 @@ type Domain struct {
 	Brief bool
 }
 
+func (d *Domain) typical(j int) float64 {
+	if d.Scales != nil && d.Scales[j] > 0 {
+		return 1 / d.Scales[j]
+	}
+	return 1
+}
+
 // Differ estimates the entries of one sparse Jacobian.
 type Differ struct {
 	// Values holds the derivatives in the order of the pattern. A variable whose
@@ -55,14 +62,19 @@ type Differ struct {
 	// Evaluations counts the calls of the function.
 	Evaluations int
 
-	f       Func
-	columns *sparse.Matrix // the transposed pattern
-	place   []int32        // in Values, of each entry of columns
-	groups  [][]int32
+	f Func
+	structure
 
 	x, base, shifted []float64
 	probes           []probe // of the group in progress
 	estimates        []estimate
+}
+
+// structure is a pattern by columns.
+type structure struct {
+	columns *sparse.Matrix // the transposed pattern
+	place   []int32        // in the pattern, of each entry of columns
+	groups  [][]int32
 }
 
 // probe moves one variable.
@@ -84,7 +96,7 @@ func New(f Func, rows, cols int, pattern []sparse.Entry) *Differ {
 	columns, slots := sparse.Compress(cols, rows, transposed)
 	d := &Differ{
 		Values: make([]float64, len(pattern)), Errors: make([]float64, len(pattern)),
-		f: f, columns: columns, place: make([]int32, len(pattern)), groups: colour(columns),
+		f: f, structure: structure{columns, make([]int32, len(pattern)), colour(columns)},
 		x: make([]float64, cols), base: make([]float64, rows), shifted: make([]float64, rows),
 	}
 	for k, slot := range slots {
@@ -150,10 +162,7 @@ func (d *Differ) differentiateGroup(ctx context.Context, x []float64, domain *Do
 func (d *Differ) plan(x []float64, domain *Domain, group []int32, side float64, careful bool) {
 	d.probes, d.estimates = d.probes[:0], d.estimates[:0]
 	for _, j := range group {
-		below, above, typical := x[j]-domain.Lower[j], domain.Upper[j]-x[j], 1.0
-		if domain.Scales != nil && domain.Scales[j] > 0 {
-			typical = 1 / domain.Scales[j]
-		}
+		below, above, typical := x[j]-domain.Lower[j], domain.Upper[j]-x[j], domain.typical(int(j))
 		if !(below+above > 64*vec.Epsilon*math.Abs(x[j])) {
 			continue
 		}

@@ -6,7 +6,7 @@ package original
 import (
 	"errors"
 	"fmt"
-	"slices"
+	"math"
 	"time"
 
 	"github.com/trilha-nlp/trilha/internal/crew"
@@ -51,21 +51,22 @@ type Problem struct {
 
 	Evaluations, Gradients, Hessians int
 	Time                             time.Duration
+	// Limit, if positive, bounds Evaluations. OnLimit hears of the first one that is refused.
+	Limit   int
+	OnLimit func(error)
 	// OnFailure, if not nil, hears of each failed evaluation.
 	OnFailure func(error)
+
+	// Differenced says which first derivatives are finite differences, and Noise what those have found.
+	Differenced Differenced
+	Noise       Noise
 
 	// Crew has the threads for loops over the problem.
 	Crew crew.Crew
 
 	slots   []int32 // nil when the user's order is the matrix's
 	entries []float64
-	start   evaluated
-}
-
-// evaluated is a point with its values.
-type evaluated struct {
-	x, c []float64
-	f    float64
+	memory
 }
 
 // Failure says which function failed, and where.
@@ -77,6 +78,9 @@ type Failure struct {
 
 func (f *Failure) Error() string { return fmt.Sprintf("%s: %v", f.Function, f.Err) }
 func (f *Failure) Unwrap() error { return f.Err }
+
+// ErrEvaluationLimit refuses an evaluation beyond Problem.Limit.
+var ErrEvaluationLimit = errors.New("evaluation limit")
 
 var errNotFinite = errors.New("the value is NaN or infinite")
 
@@ -91,6 +95,11 @@ func (p *Problem) SetPattern(n, m int, jacobian []sparse.Entry) {
 		}
 	}
 	p.slots = nil
+}
+
+// Frugal reports that the problem has no Hessian to give. The solver then saves evaluations first.
+func (p *Problem) Frugal() bool {
+	return p.Hessian == nil && (p.HessianPattern == nil || len(p.HessianPattern) > 0)
 }
 
 // Unbounded reports whether row i has no bounds.
@@ -110,7 +119,27 @@ func (p *Problem) Equalities() (count int) {
 
 // Evaluate returns f(x) and writes c(x).
 func (p *Problem) Evaluate(c, x []float64) (f float64, err error) {
-	defer p.charge(time.Now(), &p.Evaluations)
+	if !p.Differenced.Any() {
+		return p.evaluate(c, x)
+	}
+	return p.evaluateOnce(&p.latest, c, x) // differences start from these values
+}
+
+// Spend counts evaluations that are about to be made, unless they would pass the limit.
+func (p *Problem) Spend(evaluations int) error {
+	if p.Limit > 0 && p.Evaluations+evaluations > p.Limit {
+		p.OnLimit(ErrEvaluationLimit)
+		return ErrEvaluationLimit
+	}
+	p.Evaluations += evaluations
+	return nil
+}
+
+func (p *Problem) evaluate(c, x []float64) (f float64, err error) {
+	if err := p.Spend(1); err != nil {
+		return math.NaN(), err
+	}
+	defer p.charge(time.Now())
 	if p.Func != nil {
 		if f, err = p.Func(x); err != nil {
 			return f, p.fail("Func", -1, -1, err)
@@ -141,23 +170,11 @@ func (p *Problem) LagrangianGradient(gradient, c, x []float64, weight float64, y
 	return f, err
 }
 
-// EvaluateStart is Evaluate, but costs nothing if its last call had the same x.
-func (p *Problem) EvaluateStart(c, x []float64) (f float64, err error) {
-	known := &p.start
-	if len(known.x) > 0 && slices.Equal(known.x, x) {
-		copy(c, known.c)
-		return known.f, nil
-	}
-	if f, err = p.Evaluate(c, x); err == nil {
-		known.x, known.c, known.f = append(known.x[:0], x...), append(known.c[:0], c...), f
-	}
-	return f, err
-}
-
 // Begin forgets the last solve, since which the functions may have changed.
 func (p *Problem) Begin() {
 	p.Evaluations, p.Gradients, p.Hessians, p.Time = 0, 0, 0, 0
-	p.start.x, p.Units, p.Tight = p.start.x[:0], nil, false
+	p.Units, p.Tight, p.Noise = nil, false, Noise{}
+	p.forget()
 	p.Reduction.Reset(p)
 }
 
@@ -169,9 +186,19 @@ func (p *Problem) Quietly(evaluate func()) {
 }
 
 // Differentiate fills Gradient and Jacobian at x.
-func (p *Problem) Differentiate(x []float64) error {
-	defer p.charge(time.Now(), &p.Gradients)
-	if p.Func != nil {
+func (p *Problem) Differentiate(x []float64) error { return p.differentiate(x, Differenced{}) }
+
+// DifferentiateGiven is Differentiate, but leaves alone the derivatives that are finite differences.
+func (p *Problem) DifferentiateGiven(x []float64) error {
+	if (p.Func == nil || p.Differenced.Gradient) && (len(p.Jacobian.Values) == 0 || p.Differenced.Jacobian) {
+		return nil
+	}
+	return p.differentiate(x, p.Differenced)
+}
+
+func (p *Problem) differentiate(x []float64, skip Differenced) error {
+	defer p.charge(time.Now())
+	if p.Gradients++; p.Func != nil && !skip.Gradient {
 		if err := p.Grad(p.Gradient, x); err != nil {
 			return p.fail("Grad", -1, -1, err)
 		}
@@ -179,7 +206,7 @@ func (p *Problem) Differentiate(x []float64) error {
 			return p.fail("Grad", j, -1, errNotFinite)
 		}
 	}
-	if len(p.Jacobian.Values) == 0 {
+	if len(p.Jacobian.Values) == 0 || skip.Jacobian {
 		return nil
 	}
 	if err := p.fillJacobian(x); err != nil {
@@ -212,7 +239,8 @@ func (p *Problem) fillJacobian(x []float64) error {
 
 // SecondDerivatives writes the Hessian of weight·f + yᵀc in the user's order.
 func (p *Problem) SecondDerivatives(values, x []float64, weight float64, y []float64) error {
-	defer p.charge(time.Now(), &p.Hessians)
+	defer p.charge(time.Now())
+	p.Hessians++
 	if err := p.Hessian(values, x, weight, y); err != nil {
 		return p.fail("Hessian", -1, -1, err)
 	}
@@ -222,10 +250,7 @@ func (p *Problem) SecondDerivatives(values, x []float64, weight float64, y []flo
 	return nil
 }
 
-func (p *Problem) charge(since time.Time, count *int) {
-	p.Time += time.Since(since)
-	*count++
-}
+func (p *Problem) charge(since time.Time) { p.Time += time.Since(since) }
 
 func (p *Problem) fail(function string, variable, constraint int, err error) error {
 	failure := &Failure{Function: function, Variable: variable, Constraint: constraint, Err: err}

@@ -7,9 +7,9 @@ import (
 )
 
 const (
-	// maxDense is the largest order of a dense estimate. Its block then costs a
-	// factorisation about as much as the extra solves of a low-rank term.
-	maxDense = 200
+	// Up to the order maxDense, the longestMemory steps are summed into a dense matrix. Its block then
+	// costs a factorisation about as much as the extra solves of a low-rank term.
+	maxDense, longestMemory = 200, 50
 	// Each remembered step costs two solves for each factorisation, so a long
 	// memory pays only up to the order maxLong.
 	longMemory, shortMemory = 25, 8
@@ -32,12 +32,12 @@ type Estimate interface {
 	Matrix(values []float64) (columns [][]float64, signs []float64)
 }
 
-// New returns a positive definite estimate for n variables. It has limited
-// memory if that is asked for, or n is large.
+// New returns a positive definite estimate for n variables. Its memory is
+// shorter if that is asked for, or n is large.
 func New(n int, limitedMemory bool) Estimate {
 	switch {
 	case n <= maxDense && !limitedMemory:
-		return newBFGS(n)
+		return newLimited(n, longestMemory)
 	case n <= maxLong:
 		return newLimited(n, longMemory)
 	}

@@ -59,7 +59,7 @@ func convex(random *rand.Rand, n int) *mat.SymDense {
 const order = 24
 
 func positiveEstimates() map[string]Estimate {
-	return map[string]Estimate{"bfgs": newBFGS(order), "low rank": newLimited(order, 4), "expanded": newLimited(order, 8)}
+	return map[string]Estimate{"long": newLimited(order, longestMemory), "low rank": newLimited(order, 4), "expanded": newLimited(order, 8)}
 }
 
 func TestSecantEquation(t *testing.T) {

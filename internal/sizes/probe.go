@@ -3,6 +3,7 @@ package sizes
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/trilha-nlp/trilha/internal/original"
 	"github.com/trilha-nlp/trilha/internal/vec"
@@ -41,8 +42,8 @@ func (e *Estimator) evaluateStart() {
 type derivatives struct{ gradient, jacobian, hessian []float64 }
 
 // take reports whether the first derivatives are defined. A Hessian that is not counts as zero.
-func (d *derivatives) take(p *original.Problem, x, noDuals []float64) bool {
-	if p.Differentiate(x) != nil {
+func (d *derivatives) take(p *original.Problem, x, noDuals []float64, isStart bool) bool {
+	if isStart && p.DifferentiateStart(x) != nil || !isStart && p.Differentiate(x) != nil {
 		return false
 	}
 	d.clear(p)
@@ -74,7 +75,7 @@ func (d *derivatives) row(p *original.Problem, i int) (cols []int32, values []fl
 func (e *Estimator) takeProbe(guess *Sizes, share float64) (defined, whole bool) {
 	for try := range maxTries {
 		e.placeProbe(guess.Variables, math.Pow(-1, float64(try))*math.Pow(closer, float64(try/2)), share)
-		if e.atProbe.take(e.problem, e.probe, e.noDuals) {
+		if e.atProbe.take(e.problem, e.probe, e.noDuals, slices.Equal(e.probe, e.start)) {
 			return true, try == 0
 		}
 	}

@@ -52,6 +52,12 @@ func (e *Estimator) Estimate(dst *Sizes, p *original.Problem, start []float64) {
 	e.begin(p, start)
 	known := false
 	p.Quietly(func() { known = e.study(dst) })
+	e.finish(dst, known)
+}
+
+// finish sets dst from the levels, and from the derivatives at the probe if they are known.
+func (e *Estimator) finish(dst *Sizes, known bool) {
+	p := e.problem
 	e.setVariables(dst)
 	dst.Rows = vec.Resize(dst.Rows, len(p.RowLower))
 	vec.Fill(dst.Rows, 1)

@@ -11,6 +11,9 @@ import (
 // difference of gradients.
 const probeStep = 1e-5
 
+// Within the share sameCurvature of such a difference, a frugal problem is spared another.
+const sameCurvature = 1e-3
+
 // curvature holds how strongly each element of the Lagrangian's gradient answers
 // when all variables move by their sizes: Σₖ|Hⱼₖ|·sizeₖ.
 type curvature struct {
@@ -44,6 +47,9 @@ func (c *curvature) of(j int) (stiffness, own float64) {
 // takeCurvature leaves zeros where it cannot be had, which only makes the test stricter.
 func (m *meter) takeCurvature(s *Point) {
 	c, p := &m.curvature, m.problem
+	if c.known && p.Frugal() && m.doubt == nil && m.isNear(s.X, c.x) {
+		return
+	}
 	c.known = true
 	clear(c.stiffness)
 	clear(c.diagonal)
@@ -53,6 +59,10 @@ func (m *meter) takeCurvature(s *Point) {
 		p.Quietly(func() { m.curvatureFromHessian(s) })
 	default:
 		p.Quietly(func() { m.curvatureFromGradients(s) })
+		for j := 0; m.doubt != nil && j < len(c.diagonal); j++ {
+			c.diagonal[j] = max(c.diagonal[j], math.Abs(m.doubt.Curvature[j]))
+			c.stiffness[j] = c.diagonal[j] * m.size[j]
+		}
 	}
 }
 
@@ -77,8 +87,8 @@ func (m *meter) curvatureFromHessian(s *Point) {
 	}
 }
 
-// curvatureFromGradients gives a lower bound, from one short move. The problem keeps
-// its derivatives at s.
+// curvatureFromGradients gives a lower bound, from one short move. Finite differences take no
+// part in it, since they know their own curvature. The problem keeps its derivatives at s.
 func (m *meter) curvatureFromGradients(s *Point) {
 	c, p, box := &m.curvature, m.problem, &m.problem.Reduction
 	for j, x := range s.X {
@@ -91,7 +101,7 @@ func (m *meter) curvatureFromGradients(s *Point) {
 		c.x[j] = x + vec.Clamp(move, -below/2, above/2)
 	}
 	c.gradient, c.jacobian = append(c.gradient[:0], p.Gradient...), append(c.jacobian[:0], p.Jacobian.Values...)
-	if p.Differentiate(c.x) == nil {
+	if p.DifferentiateGiven(c.x) == nil {
 		for k, before := range c.jacobian {
 			p.Jacobian.Values[k] -= before
 		}
@@ -103,4 +113,13 @@ func (m *meter) curvatureFromGradients(s *Point) {
 	}
 	copy(p.Gradient, c.gradient)
 	copy(p.Jacobian.Values, c.jacobian)
+}
+
+func (m *meter) isNear(x, y []float64) bool {
+	for j := range x {
+		if math.Abs(x[j]-y[j]) > sameCurvature*m.size[j] {
+			return false
+		}
+	}
+	return true
 }

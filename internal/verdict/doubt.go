@@ -111,7 +111,7 @@ func (j *Judge) shift(x []float64, k int, share float64) {
 
 func (j *Judge) ifLower(x []float64, s *Point, margin float64) []float64 {
 	f, err := j.problem.EvaluateStart(make([]float64, len(s.C)), x)
-	if err != nil || j.problem.Sense*(s.Objective-f) <= margin {
+	if err != nil || j.problem.Sense*(s.Objective-f) <= max(margin, safety*s.Noise) {
 		return nil
 	}
 	return x

@@ -23,6 +23,8 @@ const (
 	safety = 10
 	// nearlySolved is the working residual from which on curvature is worth its cost.
 	nearlySolved = 1e-3
+	// standstill is the share of f below which its change shows that the solution is near.
+	standstill = 1e-8
 	// At these working residuals the multipliers first mean something.
 	nearlyFeasible, roughlyBalanced = 1e-2, 0.5
 	// The rows of a fine grid are small wherever they are, so their backward error must be below rowsHold too.
@@ -74,7 +76,10 @@ type Judge struct {
 	// witnessed reports that a feasible point was seen that is not far out.
 	witnessed bool
 	// lowestNear is the least f, as minimised, at a feasible point whose variables are not far out.
-	lowestNear    float64
+	lowestNear float64
+	// points counts those considered, and lastValue is f at the latest, as minimised.
+	points        int
+	lastValue     float64
 	polish, hover polish
 	// firstForce is the largest force of a row at the first point where the multipliers mean something.
 	firstForce float64
@@ -86,17 +91,18 @@ func (j *Judge) Reset(p *original.Problem, sizes *sizes.Sizes, tolerances Tolera
 	j.reset(p, sizes, tolerances)
 	j.Rank, j.SecondOrder, j.Stationary, j.witnessed = None, false, false, false
 	j.polish, j.hover = newPolish(polishPatience), newPolish(hoverPatience)
-	j.firstForce, j.lowestNear = 0, math.Inf(1)
+	j.points, j.firstForce, j.lowestNear, j.lastValue = 0, 0, math.Inf(1), math.Inf(1)
 	j.Current.reserve(len(p.Lower), len(p.RowLower))
 	j.Best.reserve(len(p.Lower), len(p.RowLower))
 	j.demanded = vec.Resize(j.demanded, len(p.RowLower))
 }
 
 // Measure takes the errors of Current, at which the problem holds its derivatives.
-// doubt bounds the error of each element of the Lagrangian's gradient, or is nil.
-func (j *Judge) Measure(doubt []float64) Rank {
+// doubt is nil unless some of them are finite differences.
+func (j *Judge) Measure(doubt *Doubt) Rank {
 	s := &j.Current
 	j.doubt = doubt
+	s.Noise, s.Signal, s.AtNoise, s.unchecked = j.problem.Noise.Objective, math.Inf(1), false, doubt != nil && !doubt.Checked
 	j.measureRows(s)
 	if !s.Defined || s.excess > 1 && s.Working.Max() > nearlySolved && s.Backward.Infeasibility > j.tolerances.tolerable() {
 		s.Backward.Stationarity, s.Backward.Complementarity = math.Inf(1), 0
@@ -104,12 +110,20 @@ func (j *Judge) Measure(doubt []float64) Rank {
 		return j.rankOf(s)
 	}
 	j.measureRoom()
+	if doubt != nil {
+		j.measureNoisy(s)
+		return j.rankOf(s)
+	}
 	j.measureDuals(s, nil)
 	if s.excess > 1 || s.dualError() <= j.tolerances.Optimal {
 		return j.rankOf(s)
 	}
 	// An earlier point's curvature tells whether this one's could make a success.
 	promising := s.Working.Max() <= max(nearlySolved, j.tolerances.Acceptable)
+	if j.problem.Frugal() {
+		// Curvature costs a gradient, so it waits until f stands still.
+		promising = s.Working.Max() <= j.tolerances.Acceptable || math.Abs(j.problem.Sense*s.Objective-j.lastValue) <= standstill*math.Abs(s.Objective)
+	}
 	if j.curvature.known {
 		j.measureDuals(s, &j.curvature)
 		promising = s.dualError() <= 2*leeway*j.tolerances.Acceptable || s.Working.Max() <= j.tolerances.Optimal
@@ -122,6 +136,14 @@ func (j *Judge) Measure(doubt []float64) Rank {
 }
 
 func (j *Judge) rankOf(s *Point) Rank {
+	rank := j.rankIfChecked(s)
+	if s.unchecked && rank != Unbounded {
+		return min(rank, Feasible)
+	}
+	return rank
+}
+
+func (j *Judge) rankIfChecked(s *Point) Rank {
 	t := &j.tolerances
 	switch {
 	case s.Backward.Infeasibility <= t.tolerable() && j.diverges(s):
@@ -130,7 +152,7 @@ func (j *Judge) rankOf(s *Point) Rank {
 		return NotFeasible
 	case j.passes(s) && s.Infeasibility <= t.Feasible && max(s.Stationarity, s.Complementarity) <= t.Optimal:
 		return Optimal
-	case j.passes(s) || max(s.dualError()/leeway, s.Stationarity, s.Complementarity) <= t.Acceptable:
+	case j.passes(s) || s.AtNoise || max(s.dualError()/leeway, s.Stationarity, s.Complementarity) <= t.Acceptable:
 		return Acceptable
 	}
 	return Feasible
@@ -186,6 +208,8 @@ func (j *Judge) Consider() (settled bool) {
 		}
 	}
 	settled = j.settles(s, rank)
+	j.points++
+	j.lastValue = j.problem.Sense * s.Objective
 	if j.LatestIsBest = j.beatsBest(s, rank); j.LatestIsBest {
 		j.Current, j.Best = j.Best, j.Current
 		j.Rank, j.SecondOrder, j.Stationary = rank, false, false
@@ -203,6 +227,8 @@ func (j *Judge) settles(s *Point, rank Rank) bool {
 		// Small violations do not show that a start is near the solution. A Newton step does.
 		return false
 	case rank == Optimal && s.Working.Max() <= max(t.Optimal, t.Feasible):
+		return true
+	case s.AtNoise && value >= j.lastValue-j.problem.Noise.OfObjective(), j.passes(s) && !j.worthPolishing(s):
 		return true
 	case j.passes(s):
 		return j.polish.isOver(max(s.Max(), s.Working.Max()), value)
@@ -244,7 +270,7 @@ func (j *Judge) beatsBest(s *Point, rank Rank) bool {
 }
 
 // margin returns by how much f must be lower than at a success to refute it.
-func (s *Point) margin() float64 { return clearly*s.scale + safety*s.gap }
+func (s *Point) margin() float64 { return clearly*s.scale + safety*(s.gap+s.Noise) }
 
 // undercuts reports whether a point is feasible and clearly lower than a success,
 // by more than its violations could buy.
@@ -289,6 +315,9 @@ func (j *Judge) Decided() bool { return j.Rank >= Acceptable }
 // begin again. The backward errors allow that in a flat valley, but another run may do better.
 func (j *Judge) Reopen() bool {
 	j.polish = newPolish(polishPatience)
+	if j.Best.AtNoise || j.passes(&j.Best) && j.sparesResiduals() {
+		return false
+	}
 	return j.Rank == Acceptable && max(j.Best.Stationarity, j.Best.Complementarity) > j.tolerances.Acceptable
 }
 

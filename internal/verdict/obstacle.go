@@ -34,5 +34,8 @@ func (j *Judge) Obstacle(variableName, rowName func(int) string) string {
 	if at.rises {
 		way = "rises"
 	}
+	if s.Signal <= lostBelow && s.Noise > 0 {
+		return fmt.Sprintf("the slope in variable %q at %.6g is lost in a kink, or in the objective's noise of about %.1g", variableName(at.index), s.X[at.index], s.Noise)
+	}
 	return fmt.Sprintf("the objective may still improve if variable %q %s from %.6g", variableName(at.index), way, s.X[at.index])
 }

@@ -18,14 +18,20 @@ type Point struct {
 	// Allowed holds the violation that each row may have at an optimal point.
 	Allowed []float64
 
+	// With finite differences, Noise is the standard deviation of f, and Signal the largest gain over the
+	// largest that their errors could feign. AtNoise says that noise hides whatever gain is left.
+	Noise, Signal float64
+	AtNoise       bool
+	unchecked     bool // the errors of the differences are guesses
+
 	// scale is the size of the objective against which gains are measured.
 	scale float64
 	// excess is the largest ratio of a violation to what is allowed at a success.
 	excess float64
 	// slope is the largest gain from moving a variable by its own size, and gap the
-	// estimate of how far f is from the solution's.
-	slope, gap float64
-	// flat lists the variables on which no force acts.
+	// estimate of how far f is from the solution's, of which rowsGap is the rows' part.
+	slope, gap, rowsGap float64
+	// flat lists the variables on which no force acts, or only a faint one on a crest.
 	flat []int
 	// The places of the largest infeasibility, stationarity and complementarity.
 	violated, unsettled, slack place
@@ -58,8 +64,9 @@ type meter struct {
 	// highest is the largest |f| so far.
 	highest        float64
 	residual, term []float64 // ∇f − Jᵀy, and |∇f| + |J|ᵀ|y|
-	// doubt bounds the error of residual; it is empty for exact derivatives.
-	doubt     []float64
+	// doubt is nil for exact derivatives. While excusing, forces count as far as they exceed the noise.
+	doubt     *Doubt
+	excusing  bool
 	curvature curvature
 
 	point *Point // whose rows are being measured

@@ -13,6 +13,8 @@ const (
 	polishPatience, hoverPatience = 2, 15
 	// maxSlow bounds those that fail while f falls.
 	maxSlow = 50
+	// polishShare of the points so far is what a problem without a Hessian spends on those residuals.
+	polishShare = 0.25
 )
 
 // polish follows an error over the iterates that are successes already.
@@ -32,4 +34,20 @@ func (p *polish) isOver(residual, value float64) bool {
 	}
 	p.residual, p.value = min(p.residual, residual), value
 	return p.idle >= p.patience || p.slow >= maxSlow
+}
+
+// worthPolishing reports whether a success should go on for the sake of its residuals in the user's
+// units. Without a Hessian each digit takes about one point.
+func (j *Judge) worthPolishing(s *Point) bool {
+	p, t := j.problem, &j.tolerances
+	if !p.Frugal() || s.Infeasibility > t.Feasible || s.Max() > t.Acceptable && !j.sparesResiduals() {
+		return true
+	}
+	return math.Log10(max(s.Max(), s.Working.Max())/t.Optimal) <= max(1, polishShare*float64(j.points))
+}
+
+// sparesResiduals reports a problem with a gradient alone, and no multipliers that a caller could check.
+func (j *Judge) sparesResiduals() bool {
+	p := j.problem
+	return p.Frugal() && len(p.RowLower) == 0 && !p.Differenced.Any()
 }

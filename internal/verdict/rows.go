@@ -47,8 +47,8 @@ func (m *meter) measureSomeRows(part, _ int) {
 	for i, end := crew.Range(len(s.C), part); i < end; i++ {
 		amount, bound := original.Violation(s.C[i], p.RowLower[i], p.RowUpper[i])
 		size, noise := m.sizeOfRow(s, i, bound)
-		m.rowSize[i], m.noise[i] = size, noise
-		s.Allowed[i] = min(t.Feasible*size, max(t.absolute(t.Feasible, bound), attainable*noise))
+		m.rowSize[i], m.noise[i] = size, max(noise, m.measuredNoise(i))
+		s.Allowed[i] = max(min(t.Feasible*size, max(t.absolute(t.Feasible, bound), attainable*noise)), m.measuredNoise(i))
 		if amount == 0 {
 			continue
 		}
@@ -92,7 +92,12 @@ func (m *meter) tolerated(i int, bound float64) float64 {
 	if p.RowScales != nil && p.RowScales[i] > 0 {
 		relative = max(relative, t.Feasible/p.RowScales[i])
 	}
-	return min(relative, max(t.absolute(t.tolerable(), bound), m.noise[i]))
+	return max(min(relative, max(t.absolute(t.tolerable(), bound), m.noise[i])), m.measuredNoise(i))
+}
+
+// measuredNoise returns the violation of row i that its noise excuses.
+func (m *meter) measuredNoise(i int) float64 {
+	return min(m.problem.Noise.OfRow(i), m.tolerances.Violation)
 }
 
 // sizeOfRow returns Σ|Jᵢⱼxⱼ| + |bound|, and the round-off in that row.

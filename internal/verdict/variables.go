@@ -22,7 +22,7 @@ const (
 
 // A gain is measured against at least one of these shares of the terms of the variable's
 // own equation. At the default tolerance the first is their round-off.
-const exactFloor, zeroFloor, differencedFloor = 1e-6, 1e-3, 1e-2
+const exactFloor, zeroFloor = 1e-6, 1e-3
 
 const (
 	// floorReach and floorShare bound that floor, in |f| and in the objective's first size:
@@ -55,36 +55,39 @@ func (m *meter) scaleObjective(s *Point, c *curvature) (zero bool) {
 }
 
 // force returns the most that f may gain for each unit that variable j moves, and how far it can go.
-func (m *meter) force(s *Point, j int) (force, distance, floor float64) {
+func (m *meter) force(s *Point, j int) (force, distance float64) {
 	p, r := m.problem, m.residual[j]
 	distance, bound := original.Pressed(s.X[j], p.Sense*r, p.Reduction.Lower[j], p.Reduction.Upper[j])
-	force, floor = math.Abs(r), exactFloor
-	if len(m.doubt) > 0 && (distance > 0 || m.doubt[j] > force) {
-		if m.doubt[j] > force {
+	force = math.Abs(r)
+	if d := m.doubt; d != nil && (distance > 0 || d.Error[j] > force) {
+		if d.Error[j] > force {
 			distance = p.Upper[j] - p.Lower[j] // the force may point either way
 		}
-		force, floor = force+m.doubt[j], differencedFloor
+		if force += d.Error[j]; m.excusing {
+			force -= m.excuse(s, j)
+		}
 	}
 	if vec.Finite(bound) {
 		distance -= roundOff * math.Abs(bound)
 	}
-	return force, distance, floor
+	return force, distance
 }
 
 // measureDuals takes the stationarity and the complementarity. c may be nil.
 func (m *meter) measureDuals(s *Point, c *curvature) {
 	p, typical := m.problem, m.sizes.Typical
 	gap := m.measureForces(s)
+	s.rowsGap = gap.sum
 	zero, worst := m.scaleObjective(s, c), 0.0
 	s.slope, s.flat, s.unsettled = 0, s.flat[:0], place{}
 	for j, r := range m.residual {
 		if p.Reduction.Fixed[j] {
 			continue
 		}
-		if m.term[j] == 0 {
+		if m.term[j] == 0 || m.bendsDown(s, j) {
 			s.flat = append(s.flat, j)
 		}
-		force, distance, floor := m.force(s, j)
+		force, distance := m.force(s, j)
 		if force <= 0 || distance <= 0 {
 			continue
 		}
@@ -95,9 +98,9 @@ func (m *meter) measureDuals(s *Point, c *curvature) {
 		if force > unbalanced*m.term[j] {
 			reach = max(size, min(force/own, m.room[j]))
 		}
-		least := min(floor*terms, floorReach*max(s.scale, floorShare*min(typical, m.highest)))
+		least := min(exactFloor*terms, floorReach*max(s.scale, floorShare*min(typical, m.highest)))
 		if zero {
-			least = max(floor, zeroFloor) * terms
+			least = zeroFloor * terms
 		}
 		at := place{index: j, rises: p.Sense*r < 0}
 		if e := force * min(distance, reach) / vec.Clamp(s.scale, least, max(terms, constantShare*typical)); !(e <= worst) {

@@ -131,7 +131,7 @@ func (f *Form) Settle(p *Point) {
 		s := p.X[slack]
 		value := s + p.C[i]
 		if lower, upper := f.Lower[slack], f.Upper[slack]; value-lower >= keep*(s-lower) && upper-value >= keep*(upper-s) {
-			p.X[slack] = inside(value, lower, upper)
+			p.X[slack] = original.Inside(value, lower, upper)
 			p.C[i] = value - p.X[slack]
 		}
 	}
@@ -214,6 +214,9 @@ func (f *Form) Curvature(p *Point, weight float64, y []float64) {
 
 // Exact reports whether Curvature gives true second derivatives.
 func (f *Form) Exact() bool { return f.secant == nil }
+
+// Frugal reports that the problem has no Hessian, so that evaluations count for more than factorisations.
+func (f *Form) Frugal() bool { return f.problem.Frugal() }
 
 // HessianFailed reports that the latest Curvature found the Hessian undefined.
 func (f *Form) HessianFailed() bool { return f.hessianFailed }

@@ -105,7 +105,7 @@ func (f *Form) placeStart(start []float64) (changed bool) {
 		if f.reduction.Fixed[j] {
 			x = f.reduction.Lower[j]
 		} else {
-			x = pushed(x, f.reduction.Lower[j], f.reduction.Upper[j], f.problem.Units.Variable(j), f.options.Push)
+			x = original.Pushed(x, f.reduction.Lower[j], f.reduction.Upper[j], f.problem.Units.Variable(j), f.options.Push)
 		}
 		changed = changed || x != f.x[j]
 		f.x[j] = x
@@ -117,7 +117,7 @@ func (f *Form) evaluateStart() (err error) {
 	if f.objective, err = f.problem.EvaluateStart(f.c, f.x); err != nil {
 		return err
 	}
-	return f.problem.Differentiate(f.x)
+	return f.problem.DifferentiateStart(f.x)
 }
 
 // findStart evaluates at the start or, where something is undefined there, at
@@ -125,7 +125,7 @@ func (f *Form) evaluateStart() (err error) {
 func (f *Form) findStart(start []float64) error {
 	f.placeStart(start)
 	first := f.evaluateStart()
-	if first == nil || f.options.Exacting || errors.Is(first, context.Canceled) || errors.Is(first, context.DeadlineExceeded) {
+	if first == nil || f.options.Exacting || errors.Is(first, original.ErrEvaluationLimit) || errors.Is(first, context.Canceled) || errors.Is(first, context.DeadlineExceeded) {
 		return first
 	}
 	random, shifted := rand.New(rand.NewPCG(1, 2)), slices.Clone(start)
@@ -133,7 +133,7 @@ func (f *Form) findStart(start []float64) error {
 		size := 0.01 * math.Pow(3, float64(try/3))
 		for j, x := range start {
 			unit := f.problem.Units.Variable(j)
-			x = pushed(x, f.reduction.Lower[j], f.reduction.Upper[j], unit, 0.01)
+			x = original.Pushed(x, f.reduction.Lower[j], f.reduction.Upper[j], unit, 0.01)
 			// Positive shifts first: they leave the poles of log, sqrt and 1/x.
 			shift := [...]float64{0.5 + random.Float64(), 2*random.Float64() - 1, -0.5 - random.Float64()}[try%3]
 			room := f.reduction.Upper[j] - x
@@ -230,7 +230,7 @@ func (f *Form) setFirst(first *Point) {
 	f.SetUserVariables(first.X, f.x)
 	for i, slack := range f.layout.slack {
 		if slack >= 0 {
-			first.X[slack] = pushed(f.rowScale[i]*f.c[f.layout.rows[i]], f.Lower[slack], f.Upper[slack], 1, f.options.Push)
+			first.X[slack] = original.Pushed(f.rowScale[i]*f.c[f.layout.rows[i]], f.Lower[slack], f.Upper[slack], 1, f.options.Push)
 		}
 	}
 	copy(first.rows, f.c)

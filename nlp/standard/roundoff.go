@@ -10,24 +10,39 @@ import (
 // Negligible returns the H below which the linearised point p is as feasible as
 // the tolerance asks, or as round-off allows.
 func (f *Form) Negligible(p *Point) float64 {
-	sum, tolerated := 0.0, f.negligible
+	sum, noise, tolerated := 0.0, 0.0, f.negligible
 	for i := range f.Jacobian.Rows {
 		size := rowSize(f.Jacobian, i, p.X)
 		sum += size * size
+		noise += f.rowNoise(i) * f.rowNoise(i)
 		tolerated = min(tolerated, 0.1*f.demanded(i))
 	}
-	return max(tolerated, 2*vec.Epsilon*math.Sqrt(sum))
+	return max(tolerated, 2*vec.Epsilon*math.Sqrt(sum), math.Sqrt(noise)/2)
 }
 
 // Violated reports whether some row of the linearised point p is off by more than
 // the tolerance, and by more than its own round-off.
 func (f *Form) Violated(p *Point) bool {
 	for i, c := range p.C {
-		if c = math.Abs(c); c > 0.5*min(f.options.FeasibilityTolerance*f.rowUnit(i), f.demanded(i)) && c > vec.Epsilon*rowSize(f.Jacobian, i, p.X) {
+		if c = math.Abs(c); c > 0.5*min(f.options.FeasibilityTolerance*f.rowUnit(i), f.demanded(i)) && c > max(vec.Epsilon*rowSize(f.Jacobian, i, p.X), f.rowNoise(i)) {
 			return true
 		}
 	}
 	return false
+}
+
+// Noise returns the change of F + yᵀC that noise in the user's functions can explain. It is
+// measured only where they are differenced. y may be nil.
+func (f *Form) Noise(y []float64) float64 {
+	noise := f.objectiveScale * f.problem.Noise.OfObjective()
+	for i := 0; f.problem.Noise.Rows != nil && i < len(y); i++ {
+		noise += math.Abs(y[i]) * f.rowNoise(i)
+	}
+	return noise
+}
+
+func (f *Form) rowNoise(i int) float64 {
+	return f.rowScale[i] * f.problem.Noise.OfRow(int(f.layout.rows[i]))
 }
 
 // demanded returns the residual of row i that the verdict asks for, if it asks.

@@ -1,11 +1,17 @@
 package standard
 
 import (
+	"math"
+
 	"github.com/trilha-nlp/trilha/internal/quasinewton"
 	"github.com/trilha-nlp/trilha/internal/sparse"
+	"github.com/trilha-nlp/trilha/internal/vec"
 	"github.com/trilha-nlp/trilha/ipm"
 	"gonum.org/v1/gonum/floats"
 )
+
+// Without rows, the first step aims to lower f by the share firstFall, and is at least shortestFirst long.
+const firstFall, shortestFirst = 0.25, 0.01
 
 // secant feeds quasi-Newton estimates, on the curved variables, with the change
 // of a gradient between the points at which curvature is asked for.
@@ -91,16 +97,34 @@ func (s *secant) update(f *Form, p *Point, weight float64, y []float64) {
 		}
 		m.estimate.Update(s.step, s.change)
 	}
+	first := !m.primed
 	m.primed = true
 	copy(m.x, p.X)
 	copy(m.gradient, f.Gradient)
 	copy(m.jacobian.Values, f.Jacobian.Values)
 
 	columns, signs := m.estimate.Matrix(f.Hessian.Values)
+	if first && weight != 0 && f.Frugal() && len(y) == 0 {
+		floats.Scale(s.firstCurvature(f, p), f.Hessian.Values)
+	}
 	if f.LowRank = nil; cap(columns) > 0 {
 		s.lowRank = ipm.LowRank{Columns: s.spread(columns, len(p.X)), Signs: signs}
 		f.LowRank = &s.lowRank
 	}
+}
+
+// firstCurvature returns the multiple of the identity with which the first step lowers f by the share
+// firstFall (Fletcher), and changes no variable by more than its size.
+func (s *secant) firstCurvature(f *Form, p *Point) float64 {
+	steepest, squares := 0.0, 0.0
+	for _, j := range s.curved {
+		g := f.Gradient[j]
+		steepest, squares = max(steepest, math.Abs(g)/max(1, math.Abs(p.X[j]))), squares+g*g
+	}
+	if steepest == 0 {
+		return 1
+	}
+	return vec.Clamp(squares/(2*firstFall*math.Abs(p.F)), steepest, steepest/shortestFirst)
 }
 
 // spread extends vectors on the curved variables to all n.

@@ -82,6 +82,8 @@ func stopInWords(e *End) string {
 	switch e.Stop {
 	case "iteration limit":
 		return "the solver reached its limit of " + plural(e.Iterations, "iteration")
+	case "evaluation limit":
+		return "the solver reached its limit on evaluations"
 	case "time limit":
 		return "the solver ran out of time"
 	case "no progress":
@@ -187,7 +189,7 @@ func (r *Run) advice() string {
 		return "Look for a missing bound or constraint, or for an objective with the wrong sign."
 	}
 	switch r.End.Stop {
-	case "iteration limit", "time limit":
+	case "iteration limit", "evaluation limit", "time limit":
 		return "Raise the limit. If progress was slow, start closer or scale the variables to about 1."
 	case "no progress":
 		if r.End.FiniteDifferences {

@@ -21,8 +21,8 @@ func (r *Runner) mayResize() bool {
 // in the sizes there. If it ends at a doubtful success, it runs from a lower point.
 func (r *Runner) Solve(ctx context.Context) error {
 	start := r.Start
-	r.differences.begin(ctx, false)
-	r.units.begin(r.problem, start, r.Inherited, !r.Options.Scale, r.isCheap())
+	r.differences.begin(ctx, r.Workers)
+	r.units.begin(r.problem, start, r.Options.Push, r.Inherited, !r.Options.Scale, r.isCheap())
 	err := r.solveWithCare(ctx)
 	if err == nil && r.differences != nil {
 		if lower := r.Judge.BesideBounds(); lower != nil {
@@ -58,15 +58,14 @@ func (r *Runner) solveAgain(ctx context.Context, start []float64, reason string)
 	return r.solveWithCare(ctx)
 }
 
-// solveWithCare runs the method. If quick differences lead it nowhere, which may be
-// their fault, it runs again from the best point with careful ones.
+// solveWithCare runs the method. If cheap differences lead it nowhere, which may be
+// their fault, it runs again from the best point with better ones.
 func (r *Runner) solveWithCare(ctx context.Context) error {
-	d, solve := r.differences, methodNamed(r.Method).solve
-	d.begin(ctx, false)
-	if err := solve(ctx, r); d == nil || d.careful || err != nil || r.Judge.Decided() {
+	solve := methodNamed(r.Method).solve
+	if err := solve(ctx, r); err != nil || r.Judge.Decided() || !r.differences.blame() {
 		return err
 	}
-	d.careful, r.Judge.Stationary = true, false
+	r.Judge.Stationary, r.reason = false, "the run stalled, so this one starts at the best point, with finer differences"
 	r.Start, r.Warm, r.Loop.Warm = slices.Clone(r.Judge.Best.X), true, false
 	return solve(ctx, r)
 }

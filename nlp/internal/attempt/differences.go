@@ -2,92 +2,179 @@ package attempt
 
 import (
 	"context"
-	"math"
 
 	"github.com/trilha-nlp/trilha/internal/findiff"
 	"github.com/trilha-nlp/trilha/internal/original"
 	"github.com/trilha-nlp/trilha/internal/sparse"
-	"github.com/trilha-nlp/trilha/internal/vec"
 	"github.com/trilha-nlp/trilha/internal/verdict"
-	"github.com/trilha-nlp/trilha/nlp/standard"
 )
 
-// differences stands in for the first derivatives that a problem lacks. They
-// are quick until a verdict is near, and careful from then on: only careful ones
-// know their error, which the judge counts against the point.
+// Functions are a problem's own, or a fork's.
+type Functions struct {
+	Func        func(x []float64) (float64, error)
+	Constraints func(c, x []float64) error
+}
+
+// differences stands in for the first derivatives that a problem lacks.
 type differences struct {
 	problem *original.Problem
-	// The gradient is the last row of its differ. The two are one when the
-	// Jacobian needs a group for each variable anyway.
-	gradient, jacobian *findiff.Differ
+	// The two are one when the Jacobian needs a group for each variable anyway.
+	gradient, jacobian *source
+	sources            []*source
 
-	ctx           context.Context // of the solve in progress
-	careful       bool
-	doubt, scales []float64
+	ctx    context.Context // of the work in progress
+	domain findiff.Domain
+	spend  func(int) error
+	// apart says that the work is no solve, and needs the most exact values at any cost.
+	apart bool
+	schedule
+	doubt verdict.Doubt
+}
+
+// source is the constraints, the objective, or the two with the objective last.
+type source struct {
+	*findiff.Adaptive
+	careful     *findiff.Differ
+	constraints int
+	objective   bool
+	own         []findiff.Func
+	base        []float64
+}
+
+func newSource(p *original.Problem, constraints int, objective bool, pattern []sparse.Entry) *source {
+	s, rows := &source{constraints: constraints, objective: objective}, constraints
+	if objective {
+		rows++
+		for j := range p.Lower {
+			pattern = append(pattern, sparse.Entry{Row: constraints, Col: j})
+		}
+	}
+	s.own, s.base = []findiff.Func{s.of(Functions{p.Func, p.Constraints})}, make([]float64, rows)
+	s.careful = findiff.New(s.own[0], rows, len(p.Lower), pattern)
+	return s
+}
+
+func (s *source) of(f Functions) findiff.Func {
+	return func(values, x []float64) (err error) {
+		if s.objective {
+			values[s.constraints], err = f.Func(x)
+		}
+		if err != nil || s.constraints == 0 {
+			return err
+		}
+		return f.Constraints(values[:s.constraints], x)
+	}
 }
 
 // supplyDerivatives fills in Grad and JacobianValues where they are needed and
 // nil. It returns nil if neither is.
 func supplyDerivatives(p *original.Problem) *differences {
 	n, m := len(p.Lower), len(p.RowLower)
-	needsGradient, needsJacobian := p.Func != nil && p.Grad == nil, len(p.Jacobian.Values) > 0 && p.JacobianValues == nil
-	if !needsGradient && !needsJacobian {
+	p.Differenced = original.Differenced{Gradient: p.Func != nil && p.Grad == nil, Jacobian: len(p.Jacobian.Values) > 0 && p.JacobianValues == nil}
+	if !p.Differenced.Any() {
 		return nil
 	}
-	d := &differences{problem: p, doubt: make([]float64, n), scales: make([]float64, n)}
-	var pattern []sparse.Entry
-	if needsJacobian {
-		pattern = p.Jacobian.Entries()
+	d := &differences{problem: p, spend: p.Spend}
+	for _, v := range [...]*[]float64{&d.domain.Scales, &d.doubt.Error, &d.doubt.Scatter, &d.doubt.Curvature, &d.doubt.Step} {
+		*v = make([]float64, n)
+	}
+	if p.Differenced.Jacobian {
+		pattern := p.Jacobian.Entries()
 		p.SetPattern(n, m, pattern) // without repeats
-		d.jacobian, p.JacobianValues = findiff.New(p.Constraints, m, n, pattern), d.writeJacobian
-	}
-	if !needsGradient {
-		return d
-	}
-	p.Grad = d.writeGradient
-	joint := needsJacobian && d.jacobian.Groups() == n
-	if !joint {
-		m, pattern = 0, nil
-	}
-	for j := range n {
-		pattern = append(pattern, sparse.Entry{Row: m, Col: j})
-	}
-	d.gradient = findiff.New(func(values, x []float64) (err error) {
-		if values[m], err = p.Func(x); err != nil || !joint {
-			return err
+		d.jacobian, p.JacobianValues = newSource(p, m, false, pattern), d.writeJacobian
+		if p.Differenced.Gradient && d.jacobian.careful.Groups() == n {
+			d.jacobian = newSource(p, m, true, pattern)
+			d.gradient = d.jacobian
 		}
-		return p.Constraints(values[:m], x)
-	}, m+1, n, pattern)
-	if joint {
-		d.jacobian = d.gradient
+		d.sources = append(d.sources, d.jacobian)
+	}
+	if p.Differenced.Gradient && d.gradient == nil {
+		d.gradient = newSource(p, 0, true, nil)
+		d.sources = append(d.sources, d.gradient)
+	}
+	if p.Differenced.Gradient {
+		p.Grad = d.writeGradient
+	}
+	for _, s := range d.sources {
+		objective := -1
+		if s.objective {
+			objective = s.constraints
+		}
+		s.Adaptive = s.careful.Adaptive(objective)
 	}
 	return d
 }
 
-// begin prepares for a solve. A nil d stands for exact derivatives, here and below.
-func (d *differences) begin(ctx context.Context, careful bool) {
-	if d != nil {
-		d.ctx, d.careful = ctx, careful
+// begin prepares for a solve, in which each of the workers evaluates on a goroutine of its own.
+// A nil d stands for exact derivatives, here and below.
+func (d *differences) begin(ctx context.Context, workers []Functions) {
+	if d == nil {
+		return
+	}
+	d.ctx, d.apart, d.schedule = ctx, false, schedule{}
+	for _, s := range d.sources {
+		functions := s.own
+		if len(workers) > 0 {
+			functions = nil
+			for _, worker := range workers {
+				functions = append(functions, s.of(worker))
+			}
+		}
+		s.Begin(functions, d.spend, &d.domain)
 	}
 }
 
-func (d *differences) differentiate(differ *findiff.Differ, x []float64) error {
-	p, before := d.problem, differ.Evaluations
-	domain := findiff.Domain{Lower: p.Lower, Upper: p.Upper, Scales: p.VariableScales}
-	if p.Units != nil {
-		for j, unit := range p.Units.Variables {
-			d.scales[j] = 1 / unit
-		}
-		domain.Scales = d.scales
+func (d *differences) differentiate(s *source, x []float64) error {
+	p := d.problem
+	d.domain.Lower, d.domain.Upper = p.Lower, p.Upper
+	sizes := p.Units
+	if sizes == nil {
+		sizes = p.Sizes
 	}
-	err := differ.Differentiate(d.ctx, x, &domain, d.careful)
-	p.Evaluations += differ.Evaluations - before
+	for j := range d.domain.Scales {
+		if d.domain.Scales[j] = 1 / sizes.Variable(j); sizes == nil && p.VariableScales != nil {
+			d.domain.Scales[j] = p.VariableScales[j]
+		}
+	}
+	if d.apart {
+		before := s.careful.Evaluations
+		defer func() { p.Evaluations += s.careful.Evaluations - before }()
+		return s.careful.Differentiate(d.ctx, x, &d.domain, true)
+	}
+	var base []float64
+	if f, c, known := p.Recall(x); known {
+		if base = s.base; s.objective {
+			base[s.constraints] = f
+		}
+		copy(base[:s.constraints], c)
+	}
+	if s == d.gradient || d.gradient == nil {
+		d.choose(s.Adaptive, x)
+	}
+	err := s.Differentiate(d.ctx, x, base, d.scheme)
+	if s.objective {
+		p.Noise.Objective = s.Noise[s.constraints]
+	}
+	if s.constraints > 0 {
+		p.Noise.Rows = s.Noise[:s.constraints]
+	}
 	return err
+}
+
+// write copies the derivatives from the given place on.
+func (d *differences) write(dst []float64, s *source, from int) {
+	if d.apart {
+		copy(dst, s.careful.Values[from:])
+		return
+	}
+	for k := range dst {
+		dst[k] = s.Entries[from+k].Value
+	}
 }
 
 func (d *differences) writeGradient(grad, x []float64) error {
 	err := d.differentiate(d.gradient, x)
-	copy(grad, d.gradient.Values[len(d.gradient.Values)-len(grad):])
+	d.write(grad, d.gradient, len(d.gradient.Entries)-len(grad))
 	return err
 }
 
@@ -96,54 +183,17 @@ func (d *differences) writeJacobian(values, x []float64) (err error) {
 	if d.jacobian != d.gradient {
 		err = d.differentiate(d.jacobian, x)
 	}
-	copy(values, d.jacobian.Values)
+	d.write(values, d.jacobian, 0)
 	return err
-}
-
-// measure has the judge measure p, in a way that makes it safe to call a success.
-func (d *differences) measure(r *Runner, p *standard.Point, y []float64) {
-	s := &r.Judge.Current
-	if d == nil || !d.careful {
-		if rank := r.Judge.Measure(nil); d == nil || rank < verdict.Acceptable && s.Working.Max() > r.Tolerances.Acceptable {
-			return
-		}
-		d.careful = true
-		// A new evaluation makes the form ask for new derivatives.
-		if form := r.Form; form.Evaluate(p) == nil {
-			form.Measure(&s.Solution, p, y)
-		} else {
-			s.Defined = false
-			d.problem.Measure(&s.Solution)
-		}
-	}
-	s.Stationarity += d.uncertainty(&s.Solution)
-	r.Judge.Measure(d.doubt)
-}
-
-// uncertainty bounds what the errors of the differences can add to the
-// stationarity of s. A bound takes up as much of it as its multiplier.
-func (d *differences) uncertainty(s *original.Solution) float64 {
-	p := d.problem
-	clear(d.doubt)
-	if d.gradient != nil {
-		copy(d.doubt, d.gradient.Errors[len(d.gradient.Errors)-len(d.doubt):])
-	}
-	if d.jacobian != nil {
-		for i, dual := range s.Duals {
-			for k := p.Jacobian.Start[i]; k < p.Jacobian.Start[i+1] && dual != 0; k++ {
-				d.doubt[p.Jacobian.Index[k]] += math.Abs(dual) * d.jacobian.Errors[k]
-			}
-		}
-	}
-	worst := 0.0
-	for j, doubt := range d.doubt {
-		worst = max(worst, doubt-math.Abs(s.BoundDuals[j]))
-	}
-	return worst / max(1, vec.MaxAbs(p.Gradient))
 }
 
 // Differenced reports whether first derivatives are approximated.
 func (r *Runner) Differenced() bool { return r.differences != nil }
 
-// TakeCare makes the differences careful, for work outside a solve.
-func (r *Runner) TakeCare(ctx context.Context) { r.differences.begin(ctx, true) }
+// TakeCare prepares for work outside a solve, which has no limit on evaluations.
+func (r *Runner) TakeCare(ctx context.Context) {
+	r.problem.End()
+	if d := r.differences; d != nil {
+		d.ctx, d.apart = ctx, true
+	}
+}

@@ -5,6 +5,7 @@ package attempt
 import (
 	"cmp"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/trilha-nlp/trilha/filter"
@@ -39,6 +40,8 @@ type Settings struct {
 	Tolerances    verdict.Tolerances
 	MaxIterations int
 	Start         []float64
+	// Workers evaluate finite differences at once. None stands for the problem's own functions alone.
+	Workers []Functions
 	// Warm says that Start is an earlier result, and Inherited that its solve's sizes stay.
 	Warm, Inherited bool
 }
@@ -130,9 +133,16 @@ func (r *Runner) lap() time.Duration {
 	return r.mark.Sub(last)
 }
 
-// HasPoint makes sure that the judge has a point to return, and reports whether it
-// does. A solve that is cancelled in its first derivatives has only the start.
-func (r *Runner) HasPoint() bool { return r.Judge.Rank != verdict.None || r.considerValues(r.Start) }
+// HasPoint makes sure that the judge has a point to return, and reports whether it does. A solve
+// that is stopped in the midst of derivatives has their point, with its values alone.
+func (r *Runner) HasPoint() bool {
+	for _, x := range r.problem.Remembered() {
+		if len(x) > 0 && (r.Judge.Rank == verdict.None || r.Differenced() && !slices.Equal(x, r.Judge.Best.X)) {
+			r.considerValues(x)
+		}
+	}
+	return r.Judge.Rank != verdict.None || r.considerValues(r.Start)
+}
 
 // considerValues shows the judge a point without derivatives, if it can be evaluated.
 func (r *Runner) considerValues(point []float64) bool {
@@ -142,7 +152,7 @@ func (r *Runner) considerValues(point []float64) bool {
 		s.X[j] = vec.Clamp(x, p.Lower[j], p.Upper[j])
 	}
 	var err error
-	if s.Objective, err = p.Evaluate(s.C, s.X); err != nil {
+	if s.Objective, err = p.EvaluateStart(s.C, s.X); err != nil {
 		return false
 	}
 	clear(s.Duals)

@@ -19,6 +19,7 @@ type unitChoice struct {
 	estimator       sizes.Estimator
 	atStart, atBest sizes.Sizes
 	misfit          sizes.Misfit // of the written units, at the start
+	first           []float64    // the point of a glance
 	fromSizes       original.Units
 
 	// sized selects fromSizes. twoWays says that the other set is worth a try too.
@@ -30,14 +31,14 @@ type unitChoice struct {
 type balance struct{ variableMean, variableDeviation, rowMean, rowDeviation, objective float64 }
 
 // begin sizes the model at the start, unless it inherits the last sizes.
-func (u *unitChoice) begin(p *original.Problem, start []float64, inherited, asWritten, cheap bool) {
-	if !inherited {
-		u.estimator.Estimate(&u.atStart, p, start)
-		u.misfit = u.atStart.Against(p, nil)
-	}
+func (u *unitChoice) begin(p *original.Problem, start []float64, push float64, inherited, asWritten, cheap bool) {
 	// The methods scale a steep function down themselves, so rows get more room than
 	// variables, and only a small objective counts.
 	limits := balance{variableMean: 3, variableDeviation: 1.5, rowMean: 5, rowDeviation: 3, objective: -3}
+	if known := inherited || p.Frugal() && u.glance(p, start, push, limits); !known {
+		u.estimator.Estimate(&u.atStart, p, start)
+		u.misfit = u.atStart.Against(p, nil)
+	}
 	if !cheap {
 		// A large model often starts with whole trajectories near zero, which understates their sizes.
 		// The deviation stays just below 2, which is that of units spread evenly over ±3 decades.
@@ -46,6 +47,20 @@ func (u *unitChoice) begin(p *original.Problem, start []float64, inherited, asWr
 	}
 	u.adopt(p, &u.atStart)
 	u.sized, u.twoWays, u.resizes = !asWritten && limits.exceeded(u.misfit), !asWritten && u.misfit.Farthest() > 1, 0
+}
+
+// glance sizes a model from the derivatives that its first attempt needs anyway. It reports
+// whether they show the model to be in balance as it is written.
+func (u *unitChoice) glance(p *original.Problem, start []float64, push float64, limits balance) bool {
+	u.first = vec.Resize(u.first, len(start))
+	for j, x := range start {
+		u.first[j] = original.Pushed(x, p.Lower[j], p.Upper[j], 1, push)
+	}
+	if !u.estimator.Glance(&u.atStart, p, start, u.first) {
+		return false
+	}
+	u.misfit = u.atStart.Against(p, nil)
+	return !limits.exceeded(u.misfit)
 }
 
 func (b balance) exceeded(m sizes.Misfit) bool {

@@ -1,4 +1,5 @@
-package nlp
+// Package parallel runs the user's functions on several goroutines.
+package parallel
 
 import (
 	"context"
@@ -7,16 +8,20 @@ import (
 	"sync/atomic"
 )
 
-// inParallel runs the jobs 0 to count−1 until the context is done. If a job panics
+// Run runs the jobs 0 to count−1 until the context is done. If a job panics
 // or calls runtime.Goexit, the others are cancelled, and once they have returned
 // the caller's goroutine does the same.
-func inParallel(ctx context.Context, workers, count int, job func(ctx context.Context, worker, k int)) {
+func Run(ctx context.Context, workers, count int, job func(ctx context.Context, worker, k int)) {
 	if workers == 1 {
 		for k := 0; k < count && ctx.Err() == nil; k++ {
 			job(ctx, 0, k)
 		}
 		return
 	}
+	runTogether(ctx, workers, count, job)
+}
+
+func runTogether(ctx context.Context, workers, count int, job func(ctx context.Context, worker, k int)) {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	var (

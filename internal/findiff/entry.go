@@ -1,0 +1,107 @@
+package findiff
+
+import (
+	"math"
+
+	"github.com/trilha-nlp/trilha/internal/vec"
+)
+
+// significant times its scatter tells a coefficient from noise.
+const significant = 3
+
+// Entry is one derivative.
+type Entry struct {
+	// Value is NaN if no step gave one.
+	Value float64
+	// Scatter is the standard deviation that noise gives it, and Truncation its other error.
+	Scatter, Truncation float64
+	// Curvature is the second derivative in the same variable, where a stencil told it from noise.
+	Curvature float64
+
+	// bias is the forward difference less the value, and anchored the truncation, at the anchor.
+	bias, anchored float64
+	changes        [FourthOrder]float64 // of the function, at the stencil's offsets
+	// taylor has the sizes of F′, F″/2, F‴/6 and F⁗/24, as far as they are known.
+	taylor [FourthOrder]float64
+}
+
+// absorb turns the samples into Entries. travel is the distance from the last point, or 0.
+func (a *Adaptive) absorb(scheme Scheme, travel float64) {
+	for j := range a.stencils {
+		s, size := &a.stencils[j], a.size(j)
+		rows, places := a.column(j)
+		if s.step == 0 {
+			for _, place := range places {
+				a.Entries[place] = Entry{}
+			}
+			continue
+		}
+		w := weightsOf(s.offsets[:scheme])
+		for k, place := range places {
+			e := &a.Entries[place]
+			before, doubt := e.Value, 2*e.Scatter+e.Truncation
+			e.learn(&w, a.Noise[rows[k]])
+			if scheme == Forward && travel > 0 {
+				// One point shows no curvature. The change of the slope since the last one stands in.
+				change := math.Abs(e.Value-before) - doubt - 2*e.Scatter
+				e.taylor[1] = vec.Larger(e.taylor[1], change/(2*travel*size))
+			}
+			e.Truncation = e.truncation(s.offsets[:scheme], size)
+			if scheme == Forward && travel == 0 && math.Abs(e.Value) <= 2*(e.Scatter+a.rows[rows[k]].bend*math.Abs(s.step)/(size*size)) {
+				// The sizes come from the first slopes, and would take that of x² at 0 for a sign of a huge variable.
+				e.Value, e.Truncation, e.taylor[0] = 0, e.taylor[0], 0
+			}
+			e.tidy(scheme)
+			e.bias, e.anchored = e.changes[0]/s.offsets[0]-e.Value, e.Truncation
+		}
+	}
+	a.weighRows()
+}
+
+// learn takes the value and the coefficients from the samples. A coefficient that is lost in
+// the noise keeps half its last size, as far as that is still possible, so that a short step grows again.
+func (e *Entry) learn(w *weights, noise float64) {
+	e.Value, e.Scatter, e.Curvature = w.apply(0, e), noise*w.gain[0], 0
+	e.taylor[0] = math.Abs(e.Value)
+	for order := 1; order < w.points; order++ {
+		found, blur := w.apply(order, e), significant*noise*w.gain[order]
+		if math.Abs(found) <= blur {
+			e.taylor[order] = min(e.taylor[order]/2, blur)
+			continue
+		}
+		if e.taylor[order] = math.Abs(found); order == 1 {
+			e.Curvature = 2 * found
+		}
+	}
+}
+
+// truncation estimates the first term that the difference at these offsets leaves out.
+func (e *Entry) truncation(t []float64, size float64) float64 {
+	switch Scheme(len(t)) {
+	case Forward:
+		return e.taylor[1] * math.Abs(t[0])
+	case FourthOrder:
+		return fifth(&e.taylor, size) * math.Abs(t[0]*t[1]*t[2]*t[3])
+	}
+	return e.taylor[2] * math.Abs(t[0]*t[1])
+}
+
+// fifth extends the coefficients by one, as if they fell geometrically.
+func fifth(taylor *[FourthOrder]float64, size float64) float64 {
+	length := size
+	if lower := taylor[1] + taylor[0]/size; lower > 0 {
+		length = min(size, lower/taylor[2], math.Sqrt(lower/taylor[3]))
+	}
+	return max(taylor[3], taylor[2]/length) / length
+}
+
+// tidy rounds the value, if that is within its error.
+func (e *Entry) tidy(scheme Scheme) {
+	size := math.Abs(e.Value)
+	allowed := min(1e-8*size, 10*e.Scatter+1e-12*size)
+	if scheme == Forward {
+		allowed = min(1e-6*size, 10*e.Scatter)
+	}
+	value, shift := shorten(e.Value, allowed)
+	e.Value, e.Truncation = value, e.Truncation+shift
+}
