@@ -13,6 +13,9 @@ import (
 
 const epsilon = 0x1p-52
 
+// defaultThreshold is the gradient at which gonum's methods stop too.
+const defaultThreshold = 1e-12
+
 // ErrSetting reports a method's field that is out of its range.
 var ErrSetting = errors.New("unconstrained: invalid setting")
 
@@ -51,11 +54,16 @@ func (d *driver) run(operations chan<- optimize.Task, results <-chan optimize.Ta
 ) {
 	d.operations, d.results, d.task, d.at = operations, results, task, task.Location
 	err := d.start(needs &^ task.Op)
-	for err == nil && !(floats.Norm(d.gradient, math.Inf(1)) < cmp.Or(threshold, 1e-12)) {
+	for err == nil && !(floats.Norm(d.gradient, math.Inf(1)) < cmp.Or(threshold, defaultThreshold)) {
 		if err = step(); err == nil {
 			err = d.major()
 		}
 	}
+	d.finish(err)
+}
+
+// finish ends the run, which has converged if err is nil.
+func (d *driver) finish(err error) {
 	if !errors.Is(err, errEnded) {
 		d.status, d.err = optimize.GradientThreshold, err
 		if err != nil {
@@ -63,9 +71,9 @@ func (d *driver) run(operations chan<- optimize.Task, results <-chan optimize.Ta
 		}
 		_ = d.request(optimize.MethodDone) // its only answer is the end of the run
 	}
-	for range results { //nolint:revive // the protocol closes results first
+	for range d.results { //nolint:revive // the protocol closes results first
 	}
-	close(operations)
+	close(d.operations)
 }
 
 func (d *driver) start(missing optimize.Operation) error {

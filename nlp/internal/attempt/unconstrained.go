@@ -45,6 +45,9 @@ func solveUnconstrained(ctx context.Context, r *Runner) error {
 		return err
 	}
 	method, _ := unconstrained.ByName(r.Method)
+	if wrapper, ok := method.(interface{ Unwrap() optimize.Method }); ok {
+		method = wrapper.Unwrap() // the judge has seen the start, and knows better whether its gradient is small
+	}
 	return c.serve(ctx, method)
 }
 
