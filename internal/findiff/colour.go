@@ -1,6 +1,12 @@
 package findiff
 
-import "github.com/trilha-nlp/trilha/internal/sparse"
+import (
+	"math"
+	"math/bits"
+	"slices"
+
+	"github.com/trilha-nlp/trilha/internal/sparse"
+)
 
 // colour splits the variables into groups in which no two share a row, so that
 // one evaluation serves a whole group (Curtis, Powell and Reid). Row j of columns
@@ -8,24 +14,28 @@ import "github.com/trilha-nlp/trilha/internal/sparse"
 // rows have not used.
 func colour(columns *sparse.Matrix) (groups [][]int32) {
 	used := make([]colourSet, columns.Cols)
-	var taken []int // taken[c] == j+1 when a row of j has colour c
+	taken := make([]uint64, columns.Rows/64+1) // the colours in the rows of j, as bits
 	for j := range columns.Rows {
 		rows, _ := columns.Row(j)
 		if len(rows) == 0 {
 			continue
 		}
-		chosen := 0
+		first := 0
 		for _, i := range rows {
-			chosen = max(chosen, used[i].below)
-			for _, c := range used[i].others {
-				taken[c] = j + 1
+			first = max(first, used[i].full)
+		}
+		clear(taken[first : len(groups)/64+1])
+		for _, i := range rows {
+			for _, w := range used[i].words {
+				taken[w.index] |= w.bits
 			}
 		}
-		for chosen < len(groups) && taken[chosen] == j+1 {
-			chosen++
+		for taken[first] == math.MaxUint64 {
+			first++
 		}
+		chosen := 64*first + bits.TrailingZeros64(^taken[first])
 		if chosen == len(groups) {
-			groups, taken = append(groups, nil), append(taken, 0)
+			groups = append(groups, nil)
 		}
 		groups[chosen] = append(groups[chosen], int32(j))
 		for _, i := range rows {
@@ -35,17 +45,29 @@ func colour(columns *sparse.Matrix) (groups [][]int32) {
 	return groups
 }
 
-// colourSet holds all colours under below, and others. That keeps the cost of a
-// dense row linear.
+// colourSet holds all colours under 64·full, and those of its words. A dense row that has no gaps
+// then costs one word for each variable, and any other a 64th of its colours.
 type colourSet struct {
-	below  int
-	others []int
+	full  int
+	words []colourWord // in ascending order
+}
+
+// colourWord has bit k set for the colour 64·index + k.
+type colourWord struct {
+	index int
+	bits  uint64
 }
 
 func (s *colourSet) add(colour int) {
-	if colour == s.below {
-		s.below++
-	} else {
-		s.others = append(s.others, colour)
+	k := len(s.words)
+	for k > 0 && s.words[k-1].index >= colour/64 {
+		k--
+	}
+	if k == len(s.words) || s.words[k].index != colour/64 {
+		s.words = slices.Insert(s.words, k, colourWord{index: colour / 64})
+	}
+	s.words[k].bits |= 1 << (colour % 64)
+	for len(s.words) > 0 && s.words[0] == (colourWord{s.full, math.MaxUint64}) {
+		s.full, s.words = s.full+1, s.words[1:]
 	}
 }
