@@ -68,10 +68,8 @@ func (s *strategy) following() bool { return s.factor == ldl.Factor(s.follower) 
 func (s *strategy) factorize(ctx context.Context) Outcome {
 	s.ctx, s.shifted, s.fresh, s.scaled = ctx, false, false, false
 	if s.orders == 0 || s.orderIsStale() {
-		s.order()
-		if s.planned = s.analysis.Complete() && !s.small(); s.planned {
-			s.follower.Adopt()
-			s.followed = 0
+		if !s.order() || s.analysis.Complete() && !s.small() && !s.adopt() {
+			return Failed
 		}
 	}
 	status, ok := s.follow()
@@ -103,14 +101,27 @@ func (s *strategy) isCareful() bool {
 	return s.careful || 10*(s.matrix.Rows-s.matrix.variables) >= 9*s.matrix.variables
 }
 
-func (s *strategy) order() {
-	s.analysis.Order(s.isCareful())
+// order reports false if the context stopped it, and the next factorisation then orders again.
+func (s *strategy) order() bool {
+	if !s.analysis.Order(s.ctx, s.isCareful()) {
+		s.orders = 0
+		return false
+	}
 	s.orders++
 	s.waste, s.level, s.respite = 0, 0, 0
 	s.planned, s.finished, s.fresh = false, false, true
 	if s.small() {
 		s.level = topLevel
 	}
+	return true
+}
+
+// adopt plans the pivots of a new order, and reports as order does.
+func (s *strategy) adopt() bool {
+	if s.planned, s.followed = s.follower.Adopt(s.ctx), 0; !s.planned {
+		s.orders = 0
+	}
+	return s.planned
 }
 
 // noteZeros must follow a convex outcome, which shows that the zeros need no pivots of their own.
@@ -125,8 +136,9 @@ func (s *strategy) noteRefinement() { s.waste += s.analysis.SolveCost() }
 // follow tries the fixed pivots, and reports whether their verdict stands.
 func (s *strategy) follow() (ldl.Status, bool) {
 	if s.finished && s.led > s.patience && !s.small() {
-		s.follower.Follow(s.leader)
-		s.planned, s.finished, s.followed = true, false, 0
+		if s.planned, s.finished, s.followed = s.follower.Follow(s.ctx, s.leader), false, 0; !s.planned {
+			return ldl.Cancelled, true
+		}
 	}
 	if !s.planned {
 		return ldl.Unstable, false
@@ -159,9 +171,8 @@ func (s *strategy) runLeader(options ldl.Options) ldl.Status {
 	if s.leader == nil {
 		s.leader = ldl.NewLeader(s.analysis)
 	}
-	if !s.scaled {
-		s.leader.Rescale()
-		s.scaled = true
+	if s.scaled = s.scaled || s.leader.Rescale(s.ctx); !s.scaled {
+		return ldl.Cancelled
 	}
 	s.count++
 	s.factor, s.finished = s.leader, false
@@ -193,10 +204,14 @@ func (s *strategy) lead(complete bool) ldl.Status {
 				s.respite = min(s.crowded*s.crowded/2, maxPatience)
 				return s.leadShifted(0, complete)
 			}
-			s.order()
+			if !s.order() {
+				return ldl.Cancelled
+			}
 		case status == ldl.Deficient && !s.isCareful() && !s.small():
 			s.careful = true
-			s.order()
+			if !s.order() {
+				return ldl.Cancelled
+			}
 		case last:
 			return s.leadShifted(thresholds[1], complete)
 		default:

@@ -1,6 +1,7 @@
 package ldl
 
 import (
+	"context"
 	"slices"
 
 	"github.com/trilha-nlp/trilha/internal/crew"
@@ -23,6 +24,7 @@ type Analysis struct {
 	follower  []int32 // for each row, the one that must follow it at once, or none
 	matching  matching
 	dissects  bool
+	ordered   bool // the tree is whole, and belongs to the mates
 
 	flat    []bool // by row: its diagonal has been zero, so no plan should rely on it
 	careful bool   // only slacks may go before their constraints
@@ -54,34 +56,49 @@ func (a *Analysis) ForgetZeros() { clear(a.flat) }
 //
 // A variable that goes alone before two of its constraints squares their condition, as the
 // normal equations do. A careful order pairs every such mate, at the price of more fill.
-func (a *Analysis) Order(careful bool) {
+//
+// It reports false if the context stopped it. The analysis is then of no use before the next Order.
+func (a *Analysis) Order(ctx context.Context, careful bool) bool {
 	a.careful = careful
-	if same := a.definite() || !a.pair(); same && a.version > 0 {
-		return
+	if same := a.definite() || !a.pair(ctx); same && a.ordered {
+		return ctx.Err() == nil
 	}
 	a.version++
-	a.orderBy(&a.tree, order.MinimumDegree)
+	if a.ordered = false; ctx.Err() != nil || !a.orderBy(ctx, &a.tree, order.MinimumDegree) {
+		return false
+	}
 	if a.dissects = a.tree.flops > dissectFrom*float64(len(a.matrix.Index)); a.dissects {
 		var dissected tree
-		if a.orderBy(&dissected, order.NestedDissection); dissected.cost() < a.tree.cost() {
+		if !a.orderBy(ctx, &dissected, order.NestedDissection) {
+			return false
+		}
+		if dissected.cost() < a.tree.cost() {
 			a.tree = dissected
 		}
 	}
+	a.ordered = true
+	return true
 }
 
 // dissectFrom is the work for each entry of the matrix above which a dissection may repay its time.
 const dissectFrom = 4000
 
-func (a *Analysis) orderBy(t *tree, method func(order.Graph) []int32) {
+func (a *Analysis) orderBy(ctx context.Context, t *tree, method order.Method) (finished bool) {
 	t.resize(a.matrix.Rows)
 	clear(t.paired)
 	if a.definite() {
-		t.vertex = method(a.graph)
+		t.vertex = method(ctx, a.graph)
 	} else {
-		t.vertex = order.WithPairs(a.graph, a.follower, method)
+		t.vertex = order.WithPairs(ctx, a.graph, a.follower, method)
+	}
+	if ctx.Err() != nil {
+		return false
+	}
+	if !a.definite() {
 		a.pairLateMates(t)
 	}
 	t.build(a.graph)
+	return ctx.Err() == nil
 }
 
 // pairLateMates makes a pair of each constraint that comes before its light mate after all.

@@ -1,6 +1,7 @@
 package ldl
 
 import (
+	"context"
 	"slices"
 
 	"github.com/trilha-nlp/trilha/internal/sparse"
@@ -30,13 +31,13 @@ type assembly struct {
 	roots      []int32
 }
 
-func (s *assembly) build(a *sparse.Matrix, t *tree) {
+// build reports false if the context stopped it.
+func (s *assembly) build(ctx context.Context, a *sparse.Matrix, t *tree) bool {
 	n := len(t.vertex)
 	t.scratch = resize(t.scratch, 4*n)
 	column := s.group(t)
 	s.entryStart, s.entries = sortEntries(s.entryStart, s.entries, a, column, false)
-	s.findBorders(column)
-	s.localize(column)
+	return s.findBorders(ctx, column) && s.localize(ctx, column)
 }
 
 // worthMerging weighs the zeros that a child would store inside its parent's front against
@@ -165,9 +166,12 @@ func (s *assembly) entriesOf(node *supernode) []placement {
 }
 
 // findBorders unites, for each supernode, the rows of its entries and of its children.
-func (s *assembly) findBorders(seenBy []int32) {
+func (s *assembly) findBorders(ctx context.Context, seenBy []int32) (finished bool) {
 	vec.Fill(seenBy, none)
 	for i := range s.nodes {
+		if ctx.Err() != nil {
+			return false
+		}
 		node := &s.nodes[i]
 		border, end := s.borderOf(node)[:0], node.first+node.width
 		add := func(row int32) {
@@ -186,11 +190,15 @@ func (s *assembly) findBorders(seenBy []int32) {
 		}
 		slices.Sort(border)
 	}
+	return true
 }
 
 // localize turns columns into rows of fronts.
-func (s *assembly) localize(local []int32) {
+func (s *assembly) localize(ctx context.Context, local []int32) (finished bool) {
 	for i := range s.nodes {
+		if ctx.Err() != nil {
+			return false
+		}
 		node := &s.nodes[i]
 		for k := range node.width {
 			local[node.first+k] = k
@@ -209,4 +217,5 @@ func (s *assembly) localize(local []int32) {
 			}
 		}
 	}
+	return true
 }

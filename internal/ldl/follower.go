@@ -31,8 +31,9 @@ func NewFollower(a *Analysis) *Follower {
 	return f
 }
 
-// Adopt plans the pivots that the analysis proposes.
-func (f *Follower) Adopt() {
+// Adopt plans the pivots that the analysis proposes. If the context stops it, it reports false,
+// and there is no plan.
+func (f *Follower) Adopt(ctx context.Context) bool {
 	a := f.analysis
 	f.rule.reset(&a.tree)
 	for i, v := range a.mates {
@@ -43,11 +44,12 @@ func (f *Follower) Adopt() {
 			f.rule.floor[c] += constraintFall * coupling * coupling / h
 		}
 	}
-	f.stage(&a.tree)
+	return f.stage(ctx, &a.tree)
 }
 
 // Follow plans the pivots of the leader's last factorisation, which must have been finished.
-func (f *Follower) Follow(leader *Leader) {
+// It reports as Adopt does.
+func (f *Follower) Follow(ctx context.Context, leader *Leader) bool {
 	t := &f.tree
 	t.resize(f.analysis.matrix.Rows)
 	leader.fronts.pivotSequence(t.vertex, t.paired)
@@ -70,18 +72,21 @@ func (f *Follower) Follow(leader *Leader) {
 			f.rule.floor[v] += constraintFall * unit / math.Abs(p.diagonal)
 		}
 	}
-	f.stage(t)
+	return f.stage(ctx, t)
 }
 
-func (f *Follower) stage(t *tree) {
+func (f *Follower) stage(ctx context.Context, t *tree) bool {
 	p, matrix := &f.planner, f.analysis.matrix
 	if p.split(t); int(p.short) <= len(t.vertex)/8 {
 		f.scalar.steps, f.scalar.sources, f.fronts.inherited = f.scalar.steps[:0], f.scalar.sources[:0], nil
-		f.fronts.build(matrix, t)
+		if !f.fronts.build(ctx, matrix, t) {
+			return false
+		}
 		f.fronts.source, f.fronts.place = matrix.Values, append(f.fronts.place[:0], f.fronts.vertex...)
 	} else {
-		p.plan(&f.scalar, matrix, t)
-		f.fronts.build(&p.rest, &p.restTree)
+		if !p.plan(ctx, &f.scalar, matrix, t) || !f.fronts.build(ctx, &p.rest, &p.restTree) {
+			return false
+		}
 		f.fronts.place = resize(f.fronts.place, len(f.fronts.vertex))
 		for k, row := range f.fronts.vertex {
 			f.fronts.place[k], f.fronts.vertex[k] = p.short+row, p.columns[p.short+row].vertex
@@ -93,6 +98,7 @@ func (f *Follower) stage(t *tree) {
 	if matrix.Rows > keptRows {
 		f.tree, f.planner = tree{}, planner{}
 	}
+	return true
 }
 
 // Factorize factorises the matrix's present values. It reports Unstable if the plan does not suit them.

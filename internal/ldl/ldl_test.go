@@ -72,9 +72,9 @@ func negativeEigenvalues(a *sparse.Matrix) (count int) {
 
 func leaderOf(a *sparse.Matrix, n int) (*Analysis, *Leader) {
 	analysis := NewAnalysis(a, n)
-	analysis.Order(false)
+	analysis.Order(context.Background(), false)
 	leader := NewLeader(analysis)
-	leader.Rescale()
+	leader.Rescale(context.Background())
 	return analysis, leader
 }
 
@@ -106,7 +106,7 @@ func TestInertiaAndSolutionsAgreeWithDenseAlgebra(t *testing.T) {
 		solvePlanted(t, a, leader)
 		if status == Factored {
 			follower := NewFollower(analysis)
-			follower.Follow(leader)
+			follower.Follow(t.Context(), leader)
 			floats.Scale(1.5, a.Values)
 			if status := follower.Factorize(t.Context()); status != Factored {
 				t.Fatalf("trial %d: the leader's pivots give the status %d", trial, status)
@@ -129,7 +129,7 @@ func TestThreadsDoNotChangeABit(t *testing.T) {
 			t.Fatalf("the status is %d", status)
 		}
 		led, follower := solvePlanted(t, a, leader), NewFollower(analysis)
-		follower.Follow(leader)
+		follower.Follow(t.Context(), leader)
 		if status := follower.Factorize(t.Context()); status != Factored {
 			t.Fatalf("the leader's pivots give the status %d", status)
 		}

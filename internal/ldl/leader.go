@@ -25,16 +25,20 @@ func NewLeader(a *Analysis) *Leader {
 	return l
 }
 
-// Rescale suits the scale to the matrix's present values.
-func (l *Leader) Rescale() { l.analysis.equilibrate(l.scale) }
+// Rescale suits the scale to the matrix's present values, and reports false if the context is done.
+func (l *Leader) Rescale(ctx context.Context) bool {
+	l.analysis.equilibrate(ctx, l.scale)
+	return ctx.Err() == nil
+}
 
 // Factorize factorises the matrix's present values.
 func (l *Leader) Factorize(ctx context.Context, options Options) Status {
 	a := l.analysis
 	if l.version != a.version {
-		l.version = a.version
-		l.fronts.build(a.matrix, &a.tree)
-		l.fronts.place = l.fronts.vertex
+		if l.version = 0; !l.fronts.build(ctx, a.matrix, &a.tree) {
+			return Cancelled
+		}
+		l.version, l.fronts.place = a.version, l.fronts.vertex
 		l.fronts.reset()
 	}
 	scaled := l.fronts.settle(&a.space, len(a.matrix.Values))

@@ -1,6 +1,7 @@
 package ldl
 
 import (
+	"context"
 	"math"
 
 	"github.com/trilha-nlp/trilha/internal/order"
@@ -61,7 +62,7 @@ func (a *Analysis) measureCurvature() {
 // match solves the assignment, in which the cost of an entry is the size of its inverse.
 // Costs are whole numbers, since ties keep the searches short. A matching for an order must
 // also suit later matrices, so it trusts no diagonal of a constraint or of a flat variable.
-func (a *Analysis) match(forOrder bool) {
+func (a *Analysis) match(ctx context.Context, forOrder bool) {
 	a.measureCurvature()
 	m, k, n := &a.matching, a.matrix, a.variables
 	edges := int(k.Start[k.Rows]-k.Start[n]) - (k.Rows - n)
@@ -88,7 +89,7 @@ func (a *Analysis) match(forOrder bool) {
 		}
 		m.Price[i], m.Start = price, append(m.Start, int32(len(m.Column)))
 	}
-	m.Match(n)
+	m.Match(ctx, n)
 }
 
 // isLight reports whether variable v has a pivot of its own and so few neighbours that any
@@ -106,8 +107,8 @@ func (a *Analysis) isLight(v, c int32) bool {
 }
 
 // pair finds the mates and the followers, and reports whether any has changed.
-func (a *Analysis) pair() (changed bool) {
-	a.match(true)
+func (a *Analysis) pair(ctx context.Context) (changed bool) {
+	a.match(ctx, true)
 	m := &a.matching
 	if a.follower == nil {
 		a.mates, a.follower = make([]int32, len(m.Price)), make([]int32, a.matrix.Rows)
@@ -128,8 +129,8 @@ func (a *Analysis) pair() (changed bool) {
 
 // equilibrate takes a scale from the dual solution of the matching. No scaled entry is much
 // above 1, and the matched entries and the curvature of the other variables are near it.
-func (a *Analysis) equilibrate(scale []float64) {
-	a.match(false)
+func (a *Analysis) equilibrate(ctx context.Context, scale []float64) {
+	a.match(ctx, false)
 	m := &a.matching
 	// A row without a mate has raised the tolls until it gave up, which says nothing about sizes.
 	again := false
@@ -139,7 +140,7 @@ func (a *Analysis) equilibrate(scale []float64) {
 		}
 	}
 	if again {
-		m.Match(a.variables)
+		m.Match(ctx, a.variables)
 	}
 	for v, s := range m.curvature {
 		scale[v] = powerOfTwo(-s/2 - m.Toll(int32(v)))

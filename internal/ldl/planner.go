@@ -1,6 +1,8 @@
 package ldl
 
 import (
+	"context"
+
 	"github.com/trilha-nlp/trilha/internal/sparse"
 	"github.com/trilha-nlp/trilha/internal/vec"
 )
@@ -34,8 +36,11 @@ type plannedColumn struct {
 }
 
 // plan follows split. It fills in s, and the pattern and tree of the remaining matrix.
-func (p *planner) plan(s *scalar, a *sparse.Matrix, t *tree) {
-	p.layOut(s, t)
+// It reports false if the context stopped it.
+func (p *planner) plan(ctx context.Context, s *scalar, a *sparse.Matrix, t *tree) bool {
+	if p.layOut(s, t); ctx.Err() != nil {
+		return false
+	}
 	for v, k := range t.column {
 		t.column[v] = p.number[k]
 	}
@@ -48,11 +53,15 @@ func (p *planner) plan(s *scalar, a *sparse.Matrix, t *tree) {
 	p.rest.Rows = a.Rows - int(p.short)
 	p.rest.Start, p.rest.Index = append(resize(p.rest.Start, p.rest.Rows+1)[:0], 0), p.rest.Index[:0]
 	for i := range int32(a.Rows) {
+		if i%256 == 0 && ctx.Err() != nil {
+			return false
+		}
 		p.planRow(s, i)
 	}
 	p.finish(s)
 	p.separateBranches(s)
 	s.state, s.x = resize(s.state, s.ghostRows.total()), resize(s.x, s.ghostRows.total())
+	return true
 }
 
 // split numbers first the columns whose whole subtree is short.

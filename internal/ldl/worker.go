@@ -84,7 +84,7 @@ func (w *worker) run() {
 }
 
 func (w *worker) factorFront(i int32) Status {
-	if i%64 == 0 && w.ctx.Err() != nil {
+	if w.ctx.Err() != nil {
 		return Cancelled
 	}
 	node, f := &w.nodes[i], &w.front

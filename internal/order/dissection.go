@@ -1,6 +1,7 @@
 package order
 
 import (
+	"context"
 	"math/rand/v2"
 	"slices"
 )
@@ -14,8 +15,8 @@ const (
 // NestedDissection returns an order in which the vertices that split the graph come last, and
 // so on within the parts; see George, "Nested dissection of a regular finite element mesh".
 // It takes several times as long as MinimumDegree, and fills less on large meshes.
-func NestedDissection(g Graph) []int32 {
-	d := dissection{leaf: max(leastToDissect, g.Len()/finestShare), splitter: splitter{rng: rand.New(rand.NewPCG(1, 1))}} //nolint:gosec // the order must be repeatable
+func NestedDissection(ctx context.Context, g Graph) []int32 {
+	d := dissection{leaf: max(leastToDissect, g.Len()/finestShare), splitter: splitter{ctx: ctx, rng: rand.New(rand.NewPCG(1, 1))}} //nolint:gosec // the order must be repeatable
 	sides, names, limit := make([]side, g.Len()), make([]int32, g.Len()), denseDegree(g)
 	for v := range int32(g.Len()) {
 		if names[v] = v; len(g.Neighbours(v)) > limit {
@@ -23,7 +24,7 @@ func NestedDissection(g Graph) []int32 {
 		}
 	}
 	d.dissect(g.part(names, sides, left))
-	return minimumDegreeBefore(g, d.separators)
+	return minimumDegreeBefore(ctx, g, d.separators)
 }
 
 type dissection struct {
@@ -42,6 +43,9 @@ func (d *dissection) dissect(g Graph, names []int32) {
 		return
 	}
 	d.dissect(g.part(names, sides, left))
+	if d.ctx.Err() != nil {
+		return
+	}
 	d.dissect(g.part(names, sides, right))
 	for v, s := range sides {
 		if s == separator {

@@ -1,4 +1,5 @@
 // Package order finds elimination orders that keep a symmetric factor sparse.
+// An ordering returns nil once its context is done.
 package order
 
 import (

@@ -1,6 +1,7 @@
 package order
 
 import (
+	"context"
 	"math"
 	"slices"
 )
@@ -37,8 +38,9 @@ type matchedColumn struct {
 	settled  bool
 }
 
-// Match solves the problem for the given number of columns.
-func (m *Assignment) Match(columns int) {
+// Match solves the problem for the given number of columns. Once the context is done, it leaves
+// the remaining rows unmatched.
+func (m *Assignment) Match(ctx context.Context, columns int) {
 	rows := len(m.Price)
 	m.edge, m.columns = slices.Grow(m.edge[:0], rows)[:rows], slices.Grow(m.columns[:0], columns)[:columns]
 	room := min(cap(m.Column), shortSearch) // most searches need no more
@@ -51,7 +53,7 @@ func (m *Assignment) Match(columns int) {
 		m.takeCheapest(i)
 	}
 	for i := range int32(rows) {
-		if m.edge[i] == none {
+		if m.edge[i] == none && ctx.Err() == nil {
 			m.augment(i)
 		}
 	}

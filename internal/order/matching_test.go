@@ -31,7 +31,7 @@ func TestMatchIsOptimalAndTollsProveIt(t *testing.T) {
 			}
 			a.Start, a.Price = append(a.Start, int32(len(a.Column))), append(a.Price, float32(rng.IntN(30)))
 		}
-		a.Match(columns)
+		a.Match(t.Context(), columns)
 		total, taken := float32(0), map[int32]bool{}
 		for i, own := range a.Price {
 			toll := float32(0)

@@ -1,14 +1,22 @@
 package order
 
+import "context"
+
 // MinimumDegree returns the vertices in the order of Amestoy, Davis and Duff,
 // "An approximate minimum degree ordering algorithm". Dense vertices come last.
-func MinimumDegree(g Graph) []int32 { return minimumDegreeBefore(g, nil) }
+func MinimumDegree(ctx context.Context, g Graph) []int32 { return minimumDegreeBefore(ctx, g, nil) }
 
 // minimumDegreeBefore orders the other vertices before the late ones, which keep their order.
 // Late vertices count in the degrees, so the others are ordered with their borders in view.
-func minimumDegreeBefore(g Graph, late []int32) []int32 {
+func minimumDegreeBefore(ctx context.Context, g Graph, late []int32) []int32 {
+	if ctx.Err() != nil {
+		return nil
+	}
 	q, dense := newQuotient(g, late)
 	for wanted := g.Len() - len(late) - len(dense); len(q.order) < wanted; {
+		if ctx.Err() != nil {
+			return nil
+		}
 		for q.byDegree[q.lowest] == none {
 			q.lowest++
 		}

@@ -80,7 +80,7 @@ func TestMinimumDegreeLeavesTreesWithoutFill(t *testing.T) {
 			edges = append(edges, sparse.Entry{Row: v, Col: rng.IntN(v)})
 		}
 		g := graphOf(n, edges)
-		if entries, _ := eliminate(t, g, MinimumDegree(g)); entries != n-1 {
+		if entries, _ := eliminate(t, g, MinimumDegree(t.Context(), g)); entries != n-1 {
 			t.Errorf("%d entries for a tree of %d vertices", entries, n)
 		}
 	}
@@ -89,7 +89,7 @@ func TestMinimumDegreeLeavesTreesWithoutFill(t *testing.T) {
 // George's dissection of a k×k grid has 7.75 k² log₂k entries, and a band has k³.
 func TestMinimumDegreeOnAGrid(t *testing.T) {
 	g := grid(64, 2)
-	if entries, _ := eliminate(t, g, MinimumDegree(g)); entries > 3*64*64*6 {
+	if entries, _ := eliminate(t, g, MinimumDegree(t.Context(), g)); entries > 3*64*64*6 {
 		t.Errorf("%d entries", entries)
 	}
 }
@@ -102,7 +102,7 @@ func TestPairsStayTogether(t *testing.T) {
 		for k := range rng.IntN(n/2 + 1) {
 			follower[shuffled[2*k]] = int32(shuffled[2*k+1])
 		}
-		sequence := WithPairs(g, follower, MinimumDegree)
+		sequence := WithPairs(t.Context(), g, follower, MinimumDegree)
 		eliminate(t, g, sequence)
 		for k, v := range sequence {
 			if follower[v] != none && sequence[k+1] != follower[v] {
@@ -118,15 +118,15 @@ func TestDissectionOrdersAnyGraph(t *testing.T) {
 		n := 1 + rng.IntN(900)
 		g, follower := randomGraph(rng, n), nones(n)
 		follower[0] = int32(n - 1 - 1/n)
-		eliminate(t, g, NestedDissection(g))
-		eliminate(t, g, WithPairs(g, follower, NestedDissection))
+		eliminate(t, g, NestedDissection(t.Context(), g))
+		eliminate(t, g, WithPairs(t.Context(), g, follower, NestedDissection))
 	}
 }
 
 func TestDissectionBeatsMinimumDegreeOnACube(t *testing.T) {
 	g := grid(20, 3)
-	_, plain := eliminate(t, g, MinimumDegree(g))
-	if _, dissected := eliminate(t, g, NestedDissection(g)); 10*dissected > 8*plain {
+	_, plain := eliminate(t, g, MinimumDegree(t.Context(), g))
+	if _, dissected := eliminate(t, g, NestedDissection(t.Context(), g)); 10*dissected > 8*plain {
 		t.Errorf("%d operations against %d", dissected, plain)
 	}
 }

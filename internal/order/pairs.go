@@ -1,8 +1,13 @@
 package order
 
+import "context"
+
+// Method is MinimumDegree or NestedDissection.
+type Method func(context.Context, Graph) []int32
+
 // WithPairs returns the order that method finds when each vertex v with follower[v] ≥ 0 must
 // be followed at once by that vertex. No vertex may be in two pairs.
-func WithPairs(g Graph, follower []int32, method func(Graph) []int32) []int32 {
+func WithPairs(ctx context.Context, g Graph, follower []int32, method Method) []int32 {
 	group, leaders := make([]int32, g.Len()), make([]int32, 0, g.Len())
 	for _, u := range follower {
 		if u != none {
@@ -19,7 +24,10 @@ func WithPairs(g Graph, follower []int32, method func(Graph) []int32) []int32 {
 			group[follower[v]] = int32(k)
 		}
 	}
-	sequence := method(g.contract(group, leaders, follower))
+	sequence := method(ctx, g.contract(group, leaders, follower))
+	if sequence == nil {
+		return nil
+	}
 	order := group[:0]
 	for _, k := range sequence {
 		v := leaders[k]

@@ -1,6 +1,7 @@
 package order
 
 import (
+	"context"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -25,6 +26,7 @@ const (
 // splitter finds small vertex separators by the multilevel method of Karypis and Kumar,
 // "A fast and high quality multilevel scheme for partitioning irregular graphs".
 type splitter struct {
+	ctx context.Context
 	rng *rand.Rand
 
 	Graph    // the level being improved
@@ -42,13 +44,16 @@ type move struct {
 	from   side
 }
 
-// split needs a graph with weights.
+// split needs a graph with weights. It returns nil once the context is done.
 func (s *splitter) split(g Graph) []side {
 	s.loss = slices.Grow(s.loss[:0], g.Len())[:g.Len()]
 	return s.splitLevel(&level{Graph: g}, int32(3*g.totalWeight()/(2*coarsest)+2))
 }
 
 func (s *splitter) splitLevel(l *level, heaviest int32) []side {
+	if s.ctx.Err() != nil {
+		return nil
+	}
 	if l.Len() <= coarsest {
 		return s.splitDirectly(l.Graph)
 	}
@@ -57,6 +62,9 @@ func (s *splitter) splitLevel(l *level, heaviest int32) []side {
 		return s.splitDirectly(l.Graph)
 	}
 	coarseSides, sides := s.splitLevel(&coarse, heaviest), make([]side, l.Len())
+	if s.ctx.Err() != nil {
+		return nil
+	}
 	for v, k := range group {
 		sides[v] = coarseSides[k]
 	}
@@ -115,7 +123,7 @@ func (s *splitter) improve(g Graph, sides []side) {
 	if s.weight[right] < s.weight[left] {
 		to = right
 	}
-	for pass, idle := 0, 0; pass < maxPasses && idle < 2; pass++ {
+	for pass, idle := 0, 0; pass < maxPasses && idle < 2 && s.ctx.Err() == nil; pass++ {
 		if idle++; s.pass(to) {
 			idle = 0
 		}

@@ -1,6 +1,7 @@
 package sizes
 
 import (
+	"context"
 	"math"
 
 	"github.com/trilha-nlp/trilha/internal/crew"
@@ -27,6 +28,7 @@ type clue struct {
 // balance fits levels, the logarithms of sizes, to clues by least squares, as in
 // Curtis and Reid, "On the automatic scaling of matrices for Gaussian elimination".
 type balance struct {
+	ctx    context.Context // of the estimate in progress
 	level  []float64
 	pinned []bool
 	clues  []clue
@@ -55,6 +57,9 @@ func (b *balance) fit() {
 }
 
 func (b *balance) solve(weigh func(*clue) float32) {
+	if b.ctx.Err() != nil {
+		return
+	}
 	for _, v := range [...]*[]float64{&b.diagonal, &b.residual, &b.direction, &b.product} {
 		*v = vec.Resize(*v, len(b.level))
 		clear(*v)
@@ -87,7 +92,7 @@ func (b *balance) descend() {
 			largest = vec.Larger(largest, math.Abs(r*b.diagonal[k]))
 		}
 		// A small model can afford the accuracy that its weakest clues need.
-		if largest < fitTolerance*min(1, float64(len(b.clues))/manyClues) || iteration > 0 && norm == 0 {
+		if largest < fitTolerance*min(1, float64(len(b.clues))/manyClues) || iteration > 0 && norm == 0 || b.ctx.Err() != nil {
 			return
 		}
 		keep := norm / last

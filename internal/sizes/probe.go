@@ -72,7 +72,7 @@ func (d *derivatives) row(p *original.Problem, i int) (cols []int32, values []fl
 // takeProbe takes the derivatives at a seeded point near the start, and reports
 // whether it found one where they are defined.
 func (e *Estimator) takeProbe(guess *Sizes, share float64) (defined, whole bool) {
-	for try := range maxTries {
+	for try := 0; try < maxTries && e.ctx.Err() == nil; try++ {
 		e.placeProbe(guess.Variables, math.Pow(-1, float64(try))*math.Pow(closer, float64(try/2)), share)
 		if e.atProbe.take(e.problem, e.probe, e.noDuals) {
 			return true, try == 0

@@ -3,6 +3,7 @@
 package sizes
 
 import (
+	"context"
 	"math"
 
 	"github.com/trilha-nlp/trilha/internal/original"
@@ -47,8 +48,10 @@ const extreme = 60.0
 const hugeTerm = 1e200
 
 // Estimate sets dst to the sizes at start. It overwrites the problem's derivatives.
-// Where nothing can be evaluated, it goes by the start and the bounds.
-func (e *Estimator) Estimate(dst *Sizes, p *original.Problem, start []float64) {
+// Where nothing can be evaluated, it goes by the start and the bounds. Once the context
+// is done, it settles for rougher sizes.
+func (e *Estimator) Estimate(ctx context.Context, dst *Sizes, p *original.Problem, start []float64) {
+	e.ctx = ctx
 	e.begin(p, start)
 	known := false
 	p.Quietly(func() { known = e.study(dst) })
@@ -83,15 +86,18 @@ func (e *Estimator) study(dst *Sizes) (known bool) {
 			known, _ = e.takeProbe(dst, share)
 		}
 	}
-	if !known {
+	if !known || e.ctx.Err() != nil {
 		return false
 	}
 	e.atStart, e.atProbe = e.atProbe, e.atStart
 	e.releaseIdleStarts()
 	open := e.gatherClues()
-	if open {
+	if open && e.ctx.Err() == nil {
 		e.dropRoundedResiduals()
 		e.fit()
+	}
+	if e.ctx.Err() != nil {
+		return false
 	}
 	if linear := p.HessianPattern != nil && len(p.HessianPattern) == 0; !open || linear || !e.grow(dst) {
 		e.atStart, e.atProbe = e.atProbe, e.atStart

@@ -1,6 +1,7 @@
 package sizes
 
 import (
+	"context"
 	"math"
 	"math/rand/v2"
 	"testing"
@@ -43,7 +44,7 @@ func inUnits(u [6]float64) (p *original.Problem, start []float64) {
 
 func estimate(p *original.Problem, start []float64) (all []float64) {
 	var s Sizes
-	new(Estimator).Estimate(&s, p, start)
+	new(Estimator).Estimate(context.Background(), &s, p, start)
 	return append(append(s.Variables, s.Rows...), s.Objective)
 }
 

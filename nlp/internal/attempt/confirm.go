@@ -22,7 +22,8 @@ func (r *Runner) mayResize() bool {
 func (r *Runner) Solve(ctx context.Context) error {
 	start := r.Start
 	r.differences.begin(ctx, false)
-	r.units.begin(r.problem, start, r.Inherited, !r.Options.Scale, r.isCheap())
+	r.ctx = ctx
+	r.units.begin(ctx, r.problem, start, r.Inherited, !r.Options.Scale, r.isCheap())
 	err := r.solveWithCare(ctx)
 	if err == nil && r.differences != nil {
 		if lower := r.Judge.BesideBounds(); lower != nil {
@@ -31,7 +32,7 @@ func (r *Runner) Solve(ctx context.Context) error {
 	}
 	for err == nil && !r.Judge.Stationary && (!r.Judge.Decided() || r.Judge.Reopen()) && r.units.resizes < maxResizes {
 		best := slices.Clone(r.Judge.Best.X)
-		if !r.units.resize(r.problem, best) && r.problem.Demand.Gap == 0 {
+		if !r.units.resize(ctx, r.problem, best) && r.problem.Demand.Gap == 0 {
 			break
 		}
 		err = r.solveAgain(ctx, best, "nothing is decided yet, so this run starts at the best point, in its sizes")

@@ -4,6 +4,7 @@ package attempt
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"time"
 
@@ -65,6 +66,7 @@ type Runner struct {
 	Current, Best string
 	KKTError      float64 // of the latest point, in the user's units
 
+	ctx         context.Context // of the solve in progress
 	problem     *original.Problem
 	host        Host
 	first       standard.Point
@@ -112,15 +114,36 @@ func (r *Runner) attempt(method, reason string, start []float64, options standar
 	}
 	r.Current, r.reason, r.factorizations = method, "", r.Factorizations()
 	options.Fresh, r.problem.Units = r.attempts == 1 && !r.Warm, r.units.current()
-	err := r.Form.Prepare(&r.first, start, options)
-	if err == nil && (method == filterName || method == qp) {
-		r.Form.Stepper() // the analysis counts as set-up
-	}
+	err := r.setUp(start, options, method == filterName || method == qp)
 	_, r.formBase = r.Form.Work()
 	if r.Setup += r.lap(); err != nil && r.attempts == 1 {
 		return r.host.Undefined(err)
 	}
 	return err
+}
+
+// setUp prepares the form, and the stepper if it is wanted, so that its analysis counts as set-up.
+func (r *Runner) setUp(start []float64, options standard.Options, stepper bool) error {
+	if r.interrupted() {
+		return r.ctx.Err()
+	}
+	if err := r.Form.Prepare(&r.first, start, options); err != nil || !stepper {
+		return err
+	}
+	if r.interrupted() {
+		return r.ctx.Err()
+	}
+	r.Form.Stepper()
+	return nil
+}
+
+// interrupted reports that the context is done, and that there is a point to return. A start that
+// is undefined is none: the set-up goes on, and finds one near it or the fault.
+func (r *Runner) interrupted() (stop bool) {
+	if r.ctx.Err() != nil {
+		r.problem.Quietly(func() { stop = r.HasPoint() })
+	}
+	return stop
 }
 
 // lap returns the time since the last mark, and sets a new one.

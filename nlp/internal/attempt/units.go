@@ -1,6 +1,7 @@
 package attempt
 
 import (
+	"context"
 	"math"
 
 	"github.com/trilha-nlp/trilha/internal/original"
@@ -30,9 +31,9 @@ type unitChoice struct {
 type balance struct{ variableMean, variableDeviation, rowMean, rowDeviation, objective float64 }
 
 // begin sizes the model at the start, unless it inherits the last sizes.
-func (u *unitChoice) begin(p *original.Problem, start []float64, inherited, asWritten, cheap bool) {
+func (u *unitChoice) begin(ctx context.Context, p *original.Problem, start []float64, inherited, asWritten, cheap bool) {
 	if !inherited {
-		u.estimator.Estimate(&u.atStart, p, start)
+		u.estimator.Estimate(ctx, &u.atStart, p, start)
 		u.misfit = u.atStart.Against(p, nil)
 	}
 	// The methods scale a steep function down themselves, so rows get more room than
@@ -61,8 +62,8 @@ func (u *unitChoice) adopt(p *original.Problem, s *sizes.Sizes) {
 }
 
 // resize takes the sizes at x, and reports whether they differ from the current units.
-func (u *unitChoice) resize(p *original.Problem, x []float64) (changed bool) {
-	u.estimator.Estimate(&u.atBest, p, x)
+func (u *unitChoice) resize(ctx context.Context, p *original.Problem, x []float64) (changed bool) {
+	u.estimator.Estimate(ctx, &u.atBest, p, x)
 	changed = !u.sized || u.atBest.Against(p, p.Sizes).Farthest() >= 1
 	u.adopt(p, &u.atBest)
 	u.sized, u.twoWays, u.resizes, p.Tight = true, false, u.resizes+1, true
