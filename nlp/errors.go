@@ -9,7 +9,7 @@ import (
 var (
 	// ErrNotSolved comes with a Result whose Status is not a success.
 	ErrNotSolved = errors.New("not solved")
-	// ErrDerivative comes from CheckDerivatives, in a *DerivativeError.
+	// ErrDerivative comes from CheckDerivatives or a stalled solve, in a *DerivativeError.
 	ErrDerivative = errors.New("wrong derivatives")
 	// ErrNoSensitivity reports a solution that is not a differentiable function of the data.
 	ErrNoSensitivity = errors.New("the solution has no derivative")

@@ -34,6 +34,7 @@ type Solver struct {
 
 	solution   *original.Solution  // of the last solve; nil unless that succeeded
 	linearised *sensitivity.System // at solution; nil until needed
+	acquitted  bool                // the last diagnosis found nothing
 }
 
 // NewSolver checks a problem and prepares to solve it. An error is an [*InputError].
@@ -91,6 +92,9 @@ func (s *Solver) readBounds() {
 // [*InputError]. Any other solve returns the best point that it found, and unless
 // that point's Status is a success, an error that matches [ErrNotSolved], and also
 // the error of the context or the callback if that stopped it.
+//
+// A solve that stalls looks for a wrong derivative, and for a function that misuses
+// its arguments. If it finds one, the error also holds a [*DerivativeError].
 func (s *Solver) Solve(ctx context.Context, settings *Settings) (*Result, error) {
 	return s.solve(ctx, settings, time.Now())
 }
@@ -133,7 +137,11 @@ func (s *Solver) solve(ctx context.Context, given *Settings, began time.Time) (*
 	if result.Status.Solved() {
 		s.solution = &r.Judge.Best.Solution
 	}
-	return result, s.problem.explain(result, err)
+	err = s.problem.explain(result, err)
+	if fault := s.diagnose(ctx, result); fault != nil {
+		err = errors.Join(err, fault)
+	}
+	return result, err
 }
 
 // interruption returns what ended a context: a failed evaluation under

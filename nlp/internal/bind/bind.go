@@ -37,6 +37,9 @@ func attach(p nlp.Problem, program *tape.Program, parameters *[]float64, threads
 }
 
 // WithoutObjective changes a result of Problem to ask for a feasible point only.
+// Package nlp knows exact functions by this package's name, which inlining would lose.
+//
+//go:noinline
 func WithoutObjective(p *nlp.Problem) *nlp.Problem {
 	hessian, fork := p.Hessian, p.Fork
 	p.Func, p.Grad, p.QuadraticObjective = nil, nil, true

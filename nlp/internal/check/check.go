@@ -1,4 +1,5 @@
-// Package check compares the derivatives of a problem with finite differences.
+// Package check compares the derivatives of a problem with finite differences, and watches
+// what its functions do to their arguments.
 package check
 
 import (
@@ -20,6 +21,10 @@ const (
 	exactFloor, differencedFloor = 1e-8, 1e-5
 	// A promise is broken beyond the share promiseTolerance, along a segment of this relative length.
 	promiseTolerance, promiseSpan = 1e-6, 0.2
+	// objectiveWeight is not 1, so that a forgotten weight shows.
+	objectiveWeight = 0.75
+	// heldFixed is the relative width of bounds that leave no room for a difference.
+	heldFixed = 1e-9
 )
 
 // Mismatch is one finding, as nlp.Mismatch has it.
@@ -28,13 +33,18 @@ type Mismatch struct {
 	Constraint, Variable, Second int
 	Name                         string
 	Given, Estimate              float64
+	Misuse                       string
 }
 
 // Checker checks one problem once.
 type Checker struct {
 	Problem *original.Problem
-	// HasGradient and HasJacobian say which are given, and Differenced that one is approximated.
-	HasGradient, HasJacobian, Differenced bool
+	// The first three say which derivatives are given, and Differenced that a first one is approximated.
+	HasGradient, HasJacobian, HasHessian, Differenced bool
+	// These are as in nlp.Problem.
+	JacobianPattern      []sparse.Entry
+	Parameters           []float64
+	ParameterDerivatives func(grad, c, x []float64, weight float64, y []float64, k int) (float64, error)
 
 	// X is the point of the check, Found holds the first findings, and Count counts all.
 	X     []float64
@@ -45,24 +55,38 @@ type Checker struct {
 	random *rand.Rand
 	floor  float64
 	c      []float64
+	sizes  []float64 // of the variables
+}
+
+func (c *Checker) begin(ctx context.Context, sizes []float64) {
+	c.ctx, c.random, c.floor, c.c, c.sizes = ctx, rand.New(rand.NewPCG(5, 6)), exactFloor, make([]float64, len(c.Problem.RowLower)), sizes
+	if c.Differenced {
+		c.floor = differencedFloor
+	}
 }
 
 // Run checks at x, or if it is to wander, at a seeded point near x. It stops after the first
 // stage that has findings, and returns the error of an evaluation that it cannot do without.
 func (c *Checker) Run(ctx context.Context, x []float64, wander bool) (err error) {
-	c.ctx, c.random, c.floor, c.c = ctx, rand.New(rand.NewPCG(5, 6)), exactFloor, make([]float64, len(c.Problem.RowLower))
-	if c.Differenced {
-		c.floor = differencedFloor
+	sizes := slices.Repeat([]float64{1}, len(x))
+	for j, scale := range c.Problem.VariableScales {
+		if scale > 0 {
+			sizes[j] = 1 / scale
+		}
 	}
+	c.begin(ctx, sizes)
 	for _, size := range [...]float64{0.1, 0.1, 1e-3, 1e-3, 0} {
 		if wander || size == 0 {
 			c.X = c.near(x, size)
-			if err = c.linearize(c.X); err == nil {
+			if err = c.linearize(slices.Clone(c.X)); err == nil {
 				break
 			}
 		}
 	}
-	for _, stage := range [...]func() error{c.checkFirst, c.checkSecond, c.checkPromises} {
+	conduct := func() error {
+		return c.checkConduct([][]float64{c.X, c.siteNear(x, 1).x, c.siteNear(x, -1).x, c.siteNear(x, 4).x, c.siteNear(x, -4).x})
+	}
+	for _, stage := range [...]func() error{conduct, c.checkFirst, c.checkSecond, c.checkPromises, c.checkParameters} {
 		if err == nil && c.Count == 0 {
 			err = stage()
 		}
@@ -89,6 +113,15 @@ func (c *Checker) near(x []float64, size float64) []float64 {
 		moved[j] = at + step
 	}
 	return moved
+}
+
+// randomFactors returns one for each constraint. None is 1, so that a forgotten one shows.
+func (c *Checker) randomFactors() []float64 {
+	factors := make([]float64, len(c.c))
+	for i := range factors {
+		factors[i] = 1.2 + c.random.Float64()
+	}
+	return factors
 }
 
 func (c *Checker) linearize(x []float64) error {

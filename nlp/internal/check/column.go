@@ -33,7 +33,7 @@ func (c *Checker) newColumn(rows int, f findiff.Func) *column {
 // differentiate reports false for a variable that its bounds hold fixed.
 func (d *column) differentiate(j int) (bool, error) {
 	c, p := d.checker, d.checker.Problem
-	if p.Upper[j]-p.Lower[j] <= 1e-9*math.Abs(c.X[j]) {
+	if p.Upper[j]-p.Lower[j] <= heldFixed*math.Abs(c.X[j]) {
 		return false, nil
 	}
 	d.variable, d.hasSecond = j, false

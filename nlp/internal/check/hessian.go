@@ -12,21 +12,17 @@ type hessianCheck struct {
 }
 
 // checkSecond takes the objective alone, then a random sum of all constraints.
-// No factor is 1, so that a forgotten one shows.
 func (c *Checker) checkSecond() error {
 	if c.Problem.HessianPattern == nil {
 		return nil
 	}
 	m := len(c.c)
-	h := &hessianCheck{Checker: c, y: make([]float64, m), factors: make([]float64, m)}
-	for i := range h.factors {
-		h.factors[i] = 1.2 + c.random.Float64()
-	}
+	h := &hessianCheck{Checker: c, y: make([]float64, m), factors: c.randomFactors()}
 	h.differences = c.newColumn(len(c.X), func(gradient, x []float64) error {
 		_, err := c.Problem.LagrangianGradient(gradient, c.c, x, h.weight, h.y)
 		return err
 	})
-	if err := h.checkSum(0.75, 0); err != nil || m == 0 {
+	if err := h.checkSum(objectiveWeight, 0); err != nil || m == 0 {
 		return err
 	}
 	return h.checkSum(0, m)
