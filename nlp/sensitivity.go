@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/trilha-nlp/trilha/internal/sensitivity"
+	"github.com/trilha-nlp/trilha/internal/sparse"
 	"github.com/trilha-nlp/trilha/internal/vec"
 	"gonum.org/v1/gonum/floats"
 )
@@ -27,8 +28,10 @@ type Sensitivity struct {
 	X                              []float64
 	Objective                      float64
 	Constraints, Duals, BoundDuals []float64
-	// Degenerate reports a bound or an inequality that is reached but has no
-	// multiplier. The derivative may then hold on one side only.
+	// Degenerate reports that the derivative is not to be relied on. A bound or an inequality
+	// is reached but has no multiplier, so it may hold on one side only; or the point or its
+	// multipliers are not unique, and it follows one of them; or the problem is so nearly
+	// singular that the solution is not accurate enough to differentiate.
 	Degenerate bool
 	// Factorizations counts those that the call made: none if the solve's last one served.
 	Factorizations int
@@ -42,9 +45,8 @@ type Sensitivity struct {
 // A problem without a Hessian has it taken by finite differences.
 //
 // The error matches [ErrNotSolved] if there is no solution to differentiate, and
-// [ErrNoSensitivity] if the solution has no derivative. Not every such case shows:
-// where the solution is not unique the result follows one of them, and where the
-// problem is nearly singular it is huge.
+// [ErrNoSensitivity] if the solution has no derivative along this change. Where it
+// may have none, the result is marked as Degenerate.
 func (s *Solver) Sensitivity(ctx context.Context, change Change) (*Sensitivity, error) {
 	if s.solution == nil {
 		return nil, fmt.Errorf("nlp: %w: a sensitivity needs a successful Solve first", ErrNotSolved)
@@ -97,15 +99,11 @@ func (s *Solver) differentiate(ctx context.Context, change *Change) (*Sensitivit
 	if err := s.revisit(); err != nil {
 		return nil, err
 	}
+	before := s.sensitivityWork()
 	if s.linearised == nil {
-		hessian, err := s.hessianAt(ctx, at.X, y)
-		if err == nil {
-			err = s.revisit()
-		}
-		if err != nil {
+		if err := s.linearise(ctx, y); err != nil {
 			return nil, err
 		}
-		s.linearised = sensitivity.New(o, at, hessian, s.run.settings.Tolerance, s.run.Form.Respond)
 	}
 	gradient := slices.Clone(o.Gradient)
 	rates := sensitivity.Rates{Lower: change.Lower, Upper: change.Upper, RowLower: change.ConstraintLower, RowUpper: change.ConstraintUpper}
@@ -113,7 +111,6 @@ func (s *Solver) differentiate(ctx context.Context, change *Change) (*Sensitivit
 	if err != nil {
 		return nil, err
 	}
-	before := s.sensitivityWork()
 	response, err := s.linearised.Solve(ctx, &rates)
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrNoSensitivity, err)
@@ -130,13 +127,54 @@ func (s *Solver) differentiate(ctx context.Context, change *Change) (*Sensitivit
 	return &Sensitivity{
 		X: response.X, Objective: direct + floats.Dot(gradient, response.X),
 		Constraints: response.Constraints, Duals: response.Y, BoundDuals: response.Gradient,
-		Degenerate: s.linearised.Degenerate(), Factorizations: s.sensitivityWork() - before,
+		Degenerate: s.degenerate, Factorizations: s.sensitivityWork() - before,
 	}, nil
+}
+
+// linearise sets up the system at the solution, whose multipliers are y, and finds whether it is degenerate.
+func (s *Solver) linearise(ctx context.Context, y []float64) error {
+	o, at, sizes := &s.original, s.solution, slices.Clone(s.run.Sizes())
+	for j, x := range at.X {
+		sizes[j] = max(sizes[j], math.Abs(x))
+	}
+	c := make([]float64, len(y))
+	firstAt := func(x []float64) error {
+		if _, err := o.Evaluate(c, x); err != nil {
+			return err
+		}
+		return o.Differentiate(x)
+	}
+	hessian, err := s.hessianAt(ctx, at.X, y, sizes)
+	if err != nil {
+		return err
+	}
+	if err := s.revisit(); err != nil {
+		return err
+	}
+	system := sensitivity.New(o, at, hessian, sizes, s.run.Form.Respond)
+	s.degenerate = !system.Regular(ctx, o, at, s.run.settings.Tolerance, func(x, y []float64) (*sparse.Matrix, error) {
+		if err := firstAt(x); err != nil {
+			return nil, err
+		}
+		hessian, err := s.hessianAt(ctx, x, y, sizes)
+		if err != nil {
+			return nil, err
+		}
+		return hessian, firstAt(x)
+	})
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	s.linearised = system
+	return s.revisit()
 }
 
 func (s *Solver) sensitivityWork() int {
 	_, factorizations := s.run.Form.Work()
-	return factorizations + s.linearised.Factorizations()
+	if s.linearised != nil {
+		factorizations += s.linearised.Factorizations()
+	}
+	return factorizations
 }
 
 // revisit takes the first derivatives at the solution, and checks that the

@@ -1,6 +1,7 @@
 package nlp
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -12,8 +13,15 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
+const (
+	// Between these a parameter is also differenced in steps of its own size.
+	smallParameter, vanishedParameter = 0.1, 1e-25
+	// resolved is the share to which two estimates agree if neither is round-off.
+	resolved = 1e-5
+)
+
 // hessianAt returns the lower triangle of the Lagrangian's Hessian.
-func (s *Solver) hessianAt(ctx context.Context, x, y []float64) (*sparse.Matrix, error) {
+func (s *Solver) hessianAt(ctx context.Context, x, y, sizes []float64) (*sparse.Matrix, error) {
 	o, n := &s.original, len(x)
 	pattern := o.HessianPattern
 	if pattern == nil {
@@ -30,14 +38,14 @@ func (s *Solver) hessianAt(ctx context.Context, x, y []float64) (*sparse.Matrix,
 	if hessian := sparse.Assemble(n, n, entries, values); len(entries) == 0 {
 		return hessian, nil
 	} else if o.Hessian == nil {
-		return hessian, s.differenceHessian(ctx, hessian, x, y)
+		return hessian, s.differenceHessian(ctx, hessian, x, y, sizes)
 	}
 	err := o.SecondDerivatives(values, x, o.Sense, y)
 	return sparse.Assemble(n, n, entries, values), err
 }
 
 // differenceHessian fills a lower triangle from differences of the gradient.
-func (s *Solver) differenceHessian(ctx context.Context, hessian *sparse.Matrix, x, y []float64) error {
+func (s *Solver) differenceHessian(ctx context.Context, hessian *sparse.Matrix, x, y, sizes []float64) error {
 	o, n, lower := &s.original, len(x), hessian.Entries()
 	pattern := hessian.Entries()
 	for _, e := range lower {
@@ -50,7 +58,11 @@ func (s *Solver) differenceHessian(ctx context.Context, hessian *sparse.Matrix, 
 		_, err := o.LagrangianGradient(gradient, c, x, o.Sense, y)
 		return err
 	}, n, n, pattern)
-	err := differ.Differentiate(ctx, x, &findiff.Domain{Lower: o.Lower, Upper: o.Upper, Scales: o.VariableScales}, true)
+	scales := make([]float64, n)
+	for j, size := range sizes {
+		scales[j] = 1 / size
+	}
+	err := differ.Differentiate(ctx, x, &findiff.Domain{Lower: o.Lower, Upper: o.Upper, Scales: scales}, true)
 	copy(hessian.Values, differ.Values)
 	mirror := len(lower)
 	for k, e := range lower {
@@ -97,11 +109,29 @@ func (s *Solver) differentiateBy(ctx context.Context, k int, dst, x, y []float64
 	value := p.Parameters[k]
 	defer func() { p.Parameters[k] = value }()
 	differ := findiff.New(func(values, t []float64) (err error) {
-		p.Parameters[k] = t[0]
+		p.Parameters[k] = value + t[0]
 		values[n+m], err = o.LagrangianGradient(values[:n], values[n:n+m], x, o.Sense, y)
 		return err
 	}, len(dst), 1, sparse.Dense(len(dst), 1, false))
-	err = differ.Differentiate(ctx, []float64{value}, &findiff.Domain{Lower: []float64{math.Inf(-1)}, Upper: []float64{math.Inf(1)}}, true)
-	copy(dst, differ.Values)
-	return err
+	inUnit := func(rates []float64, unit float64) error {
+		domain := findiff.Domain{Lower: []float64{math.Inf(-1)}, Upper: []float64{math.Inf(1)}, Scales: []float64{1 / unit}}
+		err := differ.Differentiate(ctx, []float64{0}, &domain, true)
+		copy(rates, differ.Values)
+		return err
+	}
+	size := math.Abs(value)
+	if size >= smallParameter || size < vanishedParameter {
+		return inUnit(dst, max(size, 1))
+	}
+	// A small value may be the parameter's size, or an offset whose own steps round-off swallows.
+	shorter, long := make([]float64, len(dst)), make([]float64, len(dst))
+	if err := cmp.Or(inUnit(dst, size), inUnit(shorter, size/30)); err != nil || inUnit(long, 1) != nil {
+		return err
+	}
+	for i, rate := range dst {
+		if !(math.Abs(shorter[i]-rate) < resolved*math.Abs(rate)) || math.Abs(long[i]-rate) < resolved*math.Abs(rate) {
+			dst[i] = long[i]
+		}
+	}
+	return nil
 }

@@ -34,6 +34,7 @@ type Solver struct {
 
 	solution   *original.Solution  // of the last solve; nil unless that succeeded
 	linearised *sensitivity.System // at solution; nil until needed
+	degenerate bool                // linearised is not regular
 	acquitted  bool                // the last diagnosis found nothing
 }
 

@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/trilha-nlp/trilha/internal/original"
-	"github.com/trilha-nlp/trilha/internal/vec"
 )
 
 // pinPasses bounds the chains of rows that pin one variable after another: a long
@@ -33,22 +32,17 @@ type activeSet struct {
 	pins            []pin
 	// free and kept mark the variables and the rows of the linear system.
 	free, kept []bool
-	// degenerate reports a bound that is reached but bears no force.
-	degenerate bool
 }
 
-func newActiveSet(p *original.Problem, s *original.Solution, tolerance float64) activeSet {
+func newActiveSet(p *original.Problem, s *original.Solution, u *units) activeSet {
 	n, m := len(s.X), len(s.C)
 	a := activeSet{variables: make([]side, n), rows: make([]side, m), free: make([]bool, n), kept: make([]bool, m)}
-	// Force × distance is below the tolerance, so both are below its root where
-	// neither clearly wins.
-	unit, unclear := p.Sense/max(1, vec.MaxAbs(p.Gradient)), 3*math.Sqrt(tolerance)
 	for j, x := range s.X {
-		a.variables[j] = a.classify(x, unit*s.BoundDuals[j], p.Lower[j], p.Upper[j], unclear)
+		a.variables[j] = u.variableAt(p, j, x, p.Sense*s.BoundDuals[j]).side()
 		a.free[j] = a.variables[j] == loose
 	}
 	for i, c := range s.C {
-		a.rows[i] = a.classify(c, unit*s.Duals[i], p.RowLower[i], p.RowUpper[i], unclear)
+		a.rows[i] = u.rowAt(p, i, c, p.Sense*s.Duals[i]).side()
 		a.kept[i] = a.rows[i] != loose
 	}
 	for range pinPasses {
@@ -57,21 +51,48 @@ func newActiveSet(p *original.Problem, s *original.Solution, tolerance float64) 
 	return a
 }
 
-// classify takes a bound as active if its force exceeds the distance to it.
-func (a *activeSet) classify(value, force, lower, upper, unclear float64) side {
-	if lower == upper {
+// contact is how a variable or a row stands to its bounds, in its own units.
+type contact struct {
+	below, above float64 // the distances to the bounds
+	force        float64 // positive if it presses on the lower one
+	equality     bool
+}
+
+func contactOf(value, lower, upper, unit, force float64) contact {
+	unit = min(unit, upper-lower)
+	return contact{below: (value - lower) / unit, above: (upper - value) / unit, force: force, equality: lower == upper}
+}
+
+func (u *units) variableAt(p *original.Problem, j int, x, force float64) contact {
+	return contactOf(x, p.Lower[j], p.Upper[j], u.Variables[j], force/u.terms[j])
+}
+
+func (u *units) rowAt(p *original.Problem, i int, c, force float64) contact {
+	return contactOf(c, p.RowLower[i], p.RowUpper[i], u.Rows[i], force/u.rowForces[i])
+}
+
+// side takes the nearer bound as active if its force exceeds the distance to it.
+func (c contact) side() side {
+	switch {
+	case c.equality || c.below <= c.above && c.force > max(c.below, 0):
 		return atLower
-	}
-	nearest, distance := atLower, value-lower
-	if upper-value < distance {
-		nearest, distance, force = atUpper, upper-value, -force
-	}
-	distance /= max(1, math.Abs(value))
-	a.degenerate = a.degenerate || max(distance, force) < unclear
-	if force > max(distance, 0) {
-		return nearest
+	case c.above < c.below && -c.force > max(c.above, 0):
+		return atUpper
 	}
 	return loose
+}
+
+// margin returns how far the contact is from leaving the given side.
+func (c contact) margin(held side) float64 {
+	switch {
+	case c.equality:
+		return math.Inf(1)
+	case held == atLower:
+		return c.force
+	case held == atUpper:
+		return -c.force
+	}
+	return min(c.below, c.above)
 }
 
 func (a *activeSet) findPins(p *original.Problem) {

@@ -9,7 +9,7 @@ import (
 
 // factorize makes a factorisation of the system itself. A variable that is not
 // free keeps its place, with a row of the identity.
-func (s *System) factorize(ctx context.Context) error {
+func (s *System) factorize(ctx context.Context) {
 	n := len(s.free)
 	hessian := &sparse.Matrix{Cols: n, Start: []int32{0}}
 	diagonal := make([]float64, n)
@@ -30,11 +30,15 @@ func (s *System) factorize(ctx context.Context) error {
 		}
 	}
 	system := kkt.New(hessian, jacobian)
-	if system.Factorize(ctx, hessian.Values, diagonal, jacobian.Values, 0) != kkt.Convex {
-		return errFlat
+	outcome := system.Factorize(ctx, hessian.Values, diagonal, jacobian.Values, 0)
+	if ctx.Err() != nil {
+		return
+	}
+	if s.own, s.flat = system, outcome != kkt.Convex; s.flat {
+		return
 	}
 	compact := make([]float64, len(rows))
-	s.own, s.approximate = system, func(x, y []float64) {
+	s.approximate = func(x, y []float64) {
 		for k, i := range rows {
 			compact[k] = y[i]
 		}
@@ -44,7 +48,6 @@ func (s *System) factorize(ctx context.Context) error {
 			y[i] = compact[k]
 		}
 	}
-	return nil
 }
 
 // appendFree copies the nonzeros of a row in the free columns, and reports whether it has any.

@@ -36,10 +36,12 @@ var (
 // System is the linear system at one solution.
 type System struct {
 	activeSet
+	units
 	hessian, jacobian *sparse.Matrix
 	// approximate replaces a right-hand side with a solution.
 	approximate func(x, y []float64)
 	own         *kkt.System // nil while the solver's factorisation serves
+	flat        bool        // own has failed, and the solver's stays in use
 }
 
 // Rates is the right-hand side. A nil rate of a bound is zero.
@@ -52,15 +54,13 @@ type Rates struct {
 type Response struct{ X, Y, Constraints, Gradient []float64 }
 
 // New takes the problem with its first derivatives at s, the lower triangle of
-// the Lagrangian's Hessian there, and the solver's last factorisation.
-func New(p *original.Problem, s *original.Solution, hessian *sparse.Matrix, tolerance float64, last func(x, y []float64)) *System {
+// the Lagrangian's Hessian there, a size for each variable, and the solver's last factorisation.
+func New(p *original.Problem, s *original.Solution, hessian *sparse.Matrix, sizes []float64, last func(x, y []float64)) *System {
 	jacobian := p.Jacobian.Blank()
 	copy(jacobian.Values, p.Jacobian.Values)
-	return &System{activeSet: newActiveSet(p, s, tolerance), hessian: hessian, jacobian: jacobian, approximate: last}
+	u := newUnits(p, s, hessian, sizes)
+	return &System{activeSet: newActiveSet(p, s, &u), units: u, hessian: hessian, jacobian: jacobian, approximate: last}
 }
-
-// Degenerate reports a bound that is reached but bears no force.
-func (s *System) Degenerate() bool { return s.degenerate }
 
 // Factorizations counts those that the system made itself.
 func (s *System) Factorizations() int {
@@ -72,12 +72,19 @@ func (s *System) Factorizations() int {
 
 // Solve factorises only if the factorisation at hand is too far from the system.
 func (s *System) Solve(ctx context.Context, rates *Rates) (*Response, error) {
-	response, residual := s.refine(ctx, rates)
-	if !(residual <= goal) && s.own == nil {
-		if err := s.factorize(ctx); err != nil {
-			return nil, err
+	return s.solve(ctx, rates, goal)
+}
+
+func (s *System) solve(ctx context.Context, rates *Rates, aim float64) (*Response, error) {
+	response, residual := s.refine(ctx, rates, aim)
+	if !(residual <= aim) && s.own == nil {
+		if s.factorize(ctx); ctx.Err() != nil {
+			return nil, ctx.Err()
 		}
-		response, residual = s.refine(ctx, rates)
+		response, residual = s.refine(ctx, rates, aim)
+	}
+	if !(residual <= aim) && s.flat {
+		return nil, errFlat
 	}
 	if !(residual <= tolerable) {
 		return nil, errDependent
@@ -126,20 +133,20 @@ func (s *System) begin(rates *Rates) *Response {
 }
 
 // refine returns a response, and its residual relative to the largest terms seen.
-func (s *System) refine(ctx context.Context, rates *Rates) (r *Response, residual float64) {
+func (s *System) refine(ctx context.Context, rates *Rates, aim float64) (r *Response, residual float64) {
 	r = s.begin(rates)
 	x, y := make([]float64, len(r.X)), make([]float64, len(r.Y))
-	slope, curvature := vec.MaxAbs(s.jacobian.Values), vec.MaxAbs(s.hessian.Values)
 	var forces, motions float64
 	for step := 0; ; step++ {
 		s.residuals(x, y, r, rates)
-		forces = max(forces, vec.MaxAbs(x), 1e-3*(curvature*vec.MaxAbs(r.X)+slope*vec.MaxAbs(r.Y)), math.SmallestNonzeroFloat64)
-		motions = max(motions, vec.MaxAbs(y), 1e-3*slope*vec.MaxAbs(r.X), math.SmallestNonzeroFloat64)
+		force, motion, moved := largestTimes(x, s.Variables), largestOver(y, s.Rows), largestOver(r.X, s.Variables)
+		forces = max(forces, force, 1e-3*(s.curvature*moved+largestTimes(r.Y, s.Rows)), math.SmallestNonzeroFloat64)
+		motions = max(motions, motion, 1e-3*moved, math.SmallestNonzeroFloat64)
 		previous := residual
-		if residual = max(vec.MaxAbs(x)/forces, vec.MaxAbs(y)/motions); !vec.Finite(floats.Sum(r.X) + floats.Sum(r.Y)) {
+		if residual = max(force/forces, motion/motions); !vec.Finite(floats.Sum(r.X) + floats.Sum(r.Y)) {
 			return r, math.Inf(1)
 		}
-		if residual <= goal || step == maxRefinements || step > 1 && residual > previous/2 || ctx.Err() != nil {
+		if residual <= aim || step == maxRefinements || step > 1 && residual > previous/2 || ctx.Err() != nil {
 			return r, residual
 		}
 		s.approximate(x, y)

@@ -1,6 +1,7 @@
 package sensitivity
 
 import (
+	"context"
 	"errors"
 	"math"
 	"testing"
@@ -12,7 +13,7 @@ import (
 
 // simplex is at the solution (1, 1, 0) of min ½(x₀² + h·x₁² + x₂²) + gᵀx with x₀ + x₁ + x₂ = 2,
 // copies of that row, and x₂ ≥ 0, whose bound has the given dual. It has no factorisation to borrow.
-func simplex(h, dual float64, copies int) *System {
+func simplex(h, dual float64, copies int) (system *System, regular func(context.Context) bool) {
 	inf, m := math.Inf(1), 1+copies
 	p := &original.Problem{Lower: []float64{-inf, -inf, 0}, Upper: []float64{inf, inf, inf}, Sense: 1, Linear: make([]bool, m)}
 	p.SetPattern(3, m, sparse.Dense(m, 3, false))
@@ -21,11 +22,15 @@ func simplex(h, dual float64, copies int) *System {
 	floats.AddConst(2, s.C)
 	p.RowLower, p.RowUpper = s.C, s.C
 	hessian := sparse.Assemble(3, 3, []sparse.Entry{{}, {Row: 1, Col: 1}, {Row: 2, Col: 2}}, []float64{1, h, 1})
-	return New(p, s, hessian, 1e-8, func(x, y []float64) { clear(x); clear(y) })
+	p.Gradient[2] = dual
+	system = New(p, s, hessian, []float64{1, 1, 1}, func(x, y []float64) { clear(x); clear(y) })
+	return system, func(ctx context.Context) bool {
+		return system.Regular(ctx, p, s, 1e-8, func(_, _ []float64) (*sparse.Matrix, error) { return hessian, nil })
+	}
 }
 
 func TestRatesMatchTheClosedForm(t *testing.T) {
-	system := simplex(3, 1, 0)
+	system, regular := simplex(3, 1, 0)
 	// The two free variables share a change of the sum as 3 to 1, against their curvatures.
 	for name, c := range map[string]struct {
 		rates Rates
@@ -42,19 +47,21 @@ func TestRatesMatchTheClosedForm(t *testing.T) {
 			t.Errorf("%s: %+v, %v", name, got, err)
 		}
 	}
-	if system.Degenerate() || system.Factorizations() != 1 {
-		t.Errorf("degenerate %v, %d factorisations", system.Degenerate(), system.Factorizations())
+	if isRegular := regular(t.Context()); !isRegular || system.Factorizations() != 1 {
+		t.Errorf("regular %v, %d factorisations", isRegular, system.Factorizations())
 	}
 }
 
 func TestABoundWithoutForceIsDegenerate(t *testing.T) {
-	if !simplex(3, 0, 0).Degenerate() {
+	if _, regular := simplex(3, 0, 0); regular(t.Context()) {
 		t.Error("it is not reported")
 	}
 }
 
 func TestNoDerivativeIsAnError(t *testing.T) {
-	for want, system := range map[error]*System{errFlat: simplex(-2, 1, 0), errDependent: simplex(3, 1, 1)} {
+	concave, _ := simplex(-2, 1, 0)
+	doubled, _ := simplex(3, 1, 1)
+	for want, system := range map[error]*System{errFlat: concave, errDependent: doubled} {
 		m := len(system.rows)
 		rates := Rates{Gradient: make([]float64, 3), Constraints: make([]float64, m), RowLower: []float64{1, 2}[:m]}
 		if _, err := system.Solve(t.Context(), &rates); !errors.Is(err, want) {
