@@ -10,7 +10,7 @@ import (
 // gonumMethod is what gonum's line-search methods have in common.
 type gonumMethod interface {
 	optimize.Method
-	optimize.Statuser
+	Status() (optimize.Status, error)
 }
 
 // startChecked ends a run at a stationary start. gonum's methods apply their gradient
