@@ -153,6 +153,13 @@ func TestCheckOfParameterDerivatives(t *testing.T) {
 	for order := range 3 {
 		p, unread := upTo(order, build(func(_, _, _ []float64) {})), upTo(order, build(func(_, _, _ []float64) {}))
 		unread.Parameters = []float64{math.NaN(), 3}
+		for offset := 1e-16; offset < 1; offset *= 3 {
+			p.Parameters[1] = offset
+			if err := nlp.CheckDerivatives(t.Context(), p, nil); err != nil {
+				t.Errorf("at %v: %v", offset, err)
+			}
+		}
+		p.Parameters[1] = 1
 		for _, p := range []*nlp.Problem{p, unread} {
 			if err := nlp.CheckDerivatives(t.Context(), p, nil); err != nil {
 				t.Error(err)

@@ -12,7 +12,9 @@ import (
 func (s *Solver) diagnose(ctx context.Context, result *Result) error {
 	// A loop that limits its iterations on purpose pays for one diagnosis.
 	limited := result.Stop == IterationLimit && result.Counts.Iterations > 0 && !s.acquitted
-	if result.Status.Solved() || result.Stop != NoProgress && result.Status != LocallyInfeasible && !limited || s.problem.isCompiled() {
+	// A wrong Jacobian can also make a point look like a minimiser of the violation.
+	stuck := result.Stop == NoProgress || result.Stop == Converged && result.Status == LocallyInfeasible
+	if wanted := !result.Status.Solved() && (stuck || limited) && ctx.Err() == nil; !wanted || s.problem.isCompiled() {
 		return nil
 	}
 	c := s.checker()

@@ -15,14 +15,16 @@ func (c *Checker) checkParameters() error {
 	}
 	n, m := len(c.X), len(c.c)
 	y, given := c.randomFactors(), make([]float64, n+m+1)
-	space := c.parameterSpace()
-	defer copy(c.Parameters, space.X)
-	d := space.newColumn(len(given), func(values, parameters []float64) (err error) {
+	values := slices.Clone(c.Parameters)
+	defer copy(c.Parameters, values)
+	terms := func(dst, parameters []float64) (err error) {
 		copy(c.Parameters, parameters)
-		values[n+m], err = c.Problem.LagrangianGradient(values[:n], values[n:n+m], c.X, objectiveWeight, y)
+		dst[n+m], err = c.Problem.LagrangianGradient(dst[:n], dst[n:n+m], c.X, objectiveWeight, y)
 		return err
-	})
-	for k, value := range space.X {
+	}
+	// A small value may be the parameter's size or an offset, so steps of either length may acquit.
+	d, usual := c.parameterSpace(true).newColumn(len(given), terms), c.parameterSpace(false).newColumn(len(given), terms)
+	for k, value := range values {
 		if !vec.Finite(value) {
 			continue
 		}
@@ -30,7 +32,8 @@ func (c *Checker) checkParameters() error {
 		if moved, _ := d.differentiate(k); !moved || vec.MaxAbs(d.Values) == 0 {
 			continue
 		}
-		copy(c.Parameters, space.X)
+		hasUsual, _ := usual.differentiate(k)
+		copy(c.Parameters, values)
 		clear(given)
 		err := c.linearize(c.X)
 		if err == nil {
@@ -40,7 +43,7 @@ func (c *Checker) checkParameters() error {
 			return &original.Failure{Function: "ParameterDerivatives", Variable: -1, Constraint: -1, Err: err}
 		}
 		for i, rate := range given {
-			if vec.Finite(rate) && !d.disagrees(i, rate, c.floor) {
+			if vec.Finite(rate) && (!d.disagrees(i, rate, c.floor) || hasUsual && !usual.disagrees(i, rate, c.floor)) {
 				continue
 			}
 			found := Mismatch{Field: "ParameterDerivatives", Constraint: -1, Variable: -1, Second: k, Given: rate, Estimate: d.Values[i]}
@@ -58,12 +61,12 @@ func (c *Checker) checkParameters() error {
 	return c.ctx.Err()
 }
 
-// parameterSpace returns a checker whose variables are the parameters.
-func (c *Checker) parameterSpace() *Checker {
+// parameterSpace returns a checker whose variables are the parameters, in their own sizes or in units of 1.
+func (c *Checker) parameterSpace(ownSizes bool) *Checker {
 	p := &original.Problem{}
 	for _, value := range c.Parameters {
 		scale := 1.0
-		if value != 0 {
+		if ownSizes && value != 0 {
 			scale = 1 / math.Abs(value)
 		}
 		p.Lower, p.Upper, p.VariableScales = append(p.Lower, math.Inf(-1)), append(p.Upper, math.Inf(1)), append(p.VariableScales, scale)
