@@ -1,6 +1,7 @@
 package sizes
 
 import (
+	"context"
 	"math"
 
 	"github.com/trilha-nlp/trilha/internal/original"
@@ -12,7 +13,8 @@ const flatStart = 1e-3
 
 // Glance is Estimate from the derivatives at one given point near the start, with no probes.
 // It reports whether that was enough: every function and every variable has shown itself there.
-func (e *Estimator) Glance(dst *Sizes, p *original.Problem, start, near []float64) (enough bool) {
+func (e *Estimator) Glance(ctx context.Context, dst *Sizes, p *original.Problem, start, near []float64) (enough bool) {
+	e.ctx = ctx
 	e.begin(p, start)
 	p.Quietly(func() { enough = e.glance(dst, near) })
 	e.finish(dst, enough)
