@@ -40,7 +40,7 @@ func (w *watchdog) stalled(x *standard.Point, kktError float64, task *tangent.Ta
 	if x.H < violationShare*w.h && w.h > task.Negligible {
 		w.f, w.h, w.idle = x.F, x.H, 0
 	}
-	if x.F < w.f-clearFall*math.Abs(w.f)-least-task.Form.Noise(nil) {
+	if x.F < w.f-clearFall*math.Abs(w.f)-least {
 		w.f, w.h, w.idle = x.F, max(w.h, x.H), 0
 	}
 	return w.idle >= patience

@@ -35,7 +35,7 @@ func (r *run) result(cause error) *Result {
 	if p := r.solver.problem; !result.Status.Solved() {
 		result.Obstacle = j.Obstacle(p.variableName, p.constraintName)
 	}
-	if result.Stop = stopFor(result.Status, cause); result.Stop == NoProgress && result.Status == Acceptable && best.AtNoise {
+	if result.Stop = stopFor(result.Status, cause); result.Stop == NoProgress && result.Status == Acceptable && (best.AtNoise || j.Latest().AtNoise) {
 		result.Stop = NoiseLimit
 	}
 	if j.Rank != verdict.NotFeasible {

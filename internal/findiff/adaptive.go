@@ -137,7 +137,7 @@ func (a *Adaptive) Differentiate(ctx context.Context, x, base []float64, scheme 
 
 // take samples whole stencils. travel is the distance from the last point, or 0.
 func (a *Adaptive) take(ctx context.Context, scheme Scheme, travel float64) error {
-	if a.noiseIsStale() {
+	if a.noiseIsStale() || scheme >= Checked && !a.NoiseIsFresh() && slices.ContainsFunc(a.rows, row.isNoisy) {
 		if err := a.measureNoise(ctx); err != nil {
 			return err
 		}

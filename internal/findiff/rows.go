@@ -64,18 +64,20 @@ func (a *Adaptive) weighRows() {
 }
 
 // change returns the factor by which the level has changed since the survey.
-func (r *row) change() float64 {
+func (r row) change() float64 {
 	if r.then == 0 {
 		return 1
 	}
 	return r.level / r.then
 }
 
+func (r row) isNoisy() bool { return r.surveyed > noisy*max(r.then, r.rounded) }
+
 // hasDrifted reports a noisy row whose level has changed by more than the factor.
 func (a *Adaptive) hasDrifted(factor float64) bool {
 	for i := range a.rows {
 		r := &a.rows[i]
-		if change := r.change(); r.surveyed > noisy*max(r.then, r.rounded) && (change > factor || change*factor < 1) {
+		if change := r.change(); r.isNoisy() && (change > factor || change*factor < 1) {
 			return true
 		}
 	}

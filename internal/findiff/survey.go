@@ -96,7 +96,8 @@ func (a *Adaptive) readSurvey() (factor float64) {
 		level, finding := noise.Estimate(r.table)
 		spread := slices.Max(r.table[:]) - slices.Min(r.table[:])
 		flat = flat && spread == 0
-		switch r.surveyed = level; {
+		// Seven values can understate the noise several times over, so the last estimate has a say.
+		switch r.surveyed = max(level, min(a.Noise[i], significant*level)); {
 		case finding == noise.TooFar && level > noisy*r.rounded:
 			r.surveyed, factor = 0, 1.0/respace // what no spacing resolves is a singularity
 		case finding == noise.TooClose && spread > noisy*r.rounded && factor == 1:

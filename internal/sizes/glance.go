@@ -30,9 +30,17 @@ func (e *Estimator) glance(dst *Sizes, near []float64) bool {
 	e.setVariables(dst)
 	defer func(units *original.Units) { p.Units = units }(p.Units)
 	p.Units = &dst.Units // for the steps of finite differences
-	dst.Rows = vec.Resize(dst.Rows, len(e.residuals))
-	// Differences begin from the values at near, and so does the first attempt. dst.Rows is free until finish.
-	if _, err := p.EvaluateStart(dst.Rows, near); err != nil || !e.evaluated || !e.atStart.take(p, near, e.noDuals, true) {
+	if !e.evaluated || e.ctx.Err() != nil {
+		return false
+	}
+	if p.Differenced.Any() {
+		// Differences begin from the values at near, and so does the first attempt. dst.Rows is free until finish.
+		dst.Rows = vec.Resize(dst.Rows, len(e.residuals))
+		if _, err := p.Evaluate(dst.Rows, near); err != nil {
+			return false
+		}
+	}
+	if !e.atStart.take(p, near, e.noDuals, true) {
 		return false
 	}
 	e.releaseIdleStarts()

@@ -1,0 +1,66 @@
+package nlp_test
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/trilha-nlp/trilha/nlp"
+	"gonum.org/v1/gonum/floats"
+)
+
+// logistic is a regression on seeded normal features, with its gradient and no Hessian.
+// The loss is multiplied by weight.
+func logistic(rows, features int, weight float64, seed uint64) *nlp.Problem {
+	random, truth, data := rand.New(rand.NewPCG(seed, 2)), make([]float64, features), make([][]float64, rows)
+	for j := range truth {
+		truth[j] = random.NormFloat64() / math.Sqrt(float64(features))
+	}
+	for i := range data {
+		for range features {
+			data[i] = append(data[i], random.NormFloat64())
+		}
+		if random.Float64() < 1/(1+math.Exp(-floats.Dot(data[i], truth))) {
+			floats.Scale(-1, data[i]) // the label goes into the row's sign
+		}
+	}
+	return &nlp.Problem{
+		Start: make([]float64, features),
+		Func: func(x []float64) (sum float64, _ error) {
+			for _, row := range data {
+				sum += math.Log1p(math.Exp(floats.Dot(row, x)))
+			}
+			return weight * sum, nil
+		},
+		Grad: func(grad, x []float64) error {
+			clear(grad)
+			for _, row := range data {
+				floats.AddScaled(grad, weight/(1+math.Exp(-floats.Dot(row, x))), row)
+			}
+			return nil
+		},
+	}
+}
+
+func TestAGradientAloneTakesFewEvaluations(t *testing.T) {
+	const rows = 10000
+	for seed := range uint64(3) {
+		for _, weight := range []float64{1, 1.0 / rows} {
+			p := logistic(rows, 30, weight, seed)
+			result, gradient := solutionWithin(t, p, 12), make([]float64, 30)
+			if err := p.Grad(gradient, result.X); err != nil || floats.Norm(gradient, math.Inf(1)) > 1e-8*result.Objective || result.Counts.Gradients > 13 {
+				t.Errorf("seed %d, weight %g: %+v, with the gradient %g", seed, weight, result.Counts, floats.Norm(gradient, math.Inf(1)))
+			}
+		}
+	}
+}
+
+func TestRoundOffInALongSumRefusesNoStep(t *testing.T) {
+	for seed := range uint64(3) {
+		p := logistic(50000, 5, 1, seed)
+		result, _ := nlp.Solve(t.Context(), p, &nlp.Settings{Tolerance: 1e-12})
+		if counts := result.Counts; !result.Status.Solved() || counts.Evaluations > counts.Iterations+2 {
+			t.Errorf("seed %d: %s, %+v", seed, result.Status, counts)
+		}
+	}
+}
