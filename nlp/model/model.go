@@ -5,12 +5,14 @@
 // model return no errors: the Model keeps the first one, and [Model.Err] and
 // nlp.Solve return it.
 //
-// A Model is built on one goroutine. Its Problems may be solved on any number at
-// once, as long as no parameter is being set.
+// A Model is built on one goroutine, and forming an expression is building. Any
+// number may then read it, write it out and solve its Problems at once, as long as
+// no parameter is being set.
 package model
 
 import (
 	"math"
+	"sync"
 
 	"github.com/trilha-nlp/trilha/internal/tape"
 	"github.com/trilha-nlp/trilha/nlp"
@@ -35,8 +37,11 @@ type Model struct {
 	objective tape.Expr
 	maximize  bool
 
-	program *tape.Program // nil after a change of structure
 	threads int
+
+	// mu guards what the methods that only read the model fill in on demand.
+	mu      sync.Mutex
+	program *tape.Program // nil after a change of structure
 	err     error
 }
 
@@ -107,7 +112,11 @@ func (m *Model) SetThreads(n int) { m.threads = n }
 
 // Err returns the first mistake made in building the model, or nil. It is an
 // [*nlp.InputError].
-func (m *Model) Err() error { return m.err }
+func (m *Model) Err() error {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	return m.err
+}
 
 // Problem returns the model as it stands, for nlp.Solve or nlp.NewSolver. Each
 // call gives a Problem with its own start, bounds and workspace. It follows later
@@ -125,6 +134,8 @@ func (m *Model) Problem() *nlp.Problem {
 }
 
 func (m *Model) compile() error {
+	m.mu.Lock()
+	defer m.mu.Unlock()
 	if m.err == nil && m.program == nil {
 		var err error
 		if m.program, err = tape.Compile(m.tape(), m.objective, m.bodies); err != nil {
