@@ -27,6 +27,7 @@ type planner struct {
 	limits     limits
 	budget     int // what is left of limits.gradientTerms
 	measured   bool
+	denseCalls bool // the second derivatives of the calls alone are over the limit
 
 	sources []source
 	merged  []int32
@@ -57,7 +58,7 @@ func newPlanner(p *Program, bases []int32, l limits) *planner {
 		p.columns[j] = int32(j)
 	}
 	return &planner{
-		Program: p, bases: bases, limits: l, budget: int(l.gradientTerms),
+		Program: p, bases: bases, limits: l, budget: int(l.gradientTerms), denseCalls: !l.admitCalls(p),
 		spans:  make([]span, p.roots),
 		kinked: make([]bool, n), place: make([]int32, n), seen: make([]int32, n),
 	}
@@ -181,6 +182,10 @@ func (p *planner) estimateJacobian(constraints []node) (entries, flows int) {
 				varying += size(slot)
 			case x.shape == composite:
 				varying += size(p.bases[slot-p.variables])
+			case x.op == call:
+				for _, operand := range p.calls[x.a].operands {
+					varying += size(operand)
+				}
 			case x.op.isBinary():
 				varying += size(x.a) + size(x.b)
 			default:

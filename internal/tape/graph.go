@@ -10,9 +10,16 @@
 //
 // a sparse product that is formed row by row. Sums contribute nothing to it, so
 // the cost follows the small nonlinear elements. Nothing here is recursive.
+//
+// An expression of data has a value in each row of the data. Its sum over the rows
+// is a single call, of a Function that runs one copy of it on blocks of rows.
 package tape
 
-import "math"
+import (
+	"math"
+
+	"github.com/trilha-nlp/trilha/internal/curve"
+)
 
 // Expr is a multiple of a node of one Graph. The zero Expr is the constant 0.
 type Expr struct {
@@ -36,10 +43,12 @@ func (e Expr) Times(factor float64) Expr {
 }
 
 // vertex is a node of a Graph. For a sum, a and b delimit its terms; for a
-// variable or a parameter, a is its number; otherwise they are the operands.
+// variable, a parameter, a call or data, a is its number; otherwise they are the
+// operands, or the operand and the number of an exponent or a curve.
 type vertex struct {
 	op     Op
 	height uint8 // of the nested products under a product, up to 255
+	perRow bool  // it depends on data
 	a, b   int32
 }
 
@@ -82,6 +91,10 @@ type Graph struct {
 	vertices   []vertex
 	terms      terms
 	exponents  []float64
+	curves     []curve.Curve
+	curveIndex map[curve.Curve]int32
+	calls      []invocation
+	data       []data
 	variables  int
 	parameters int
 	declared   int // see Declare
@@ -98,7 +111,11 @@ func NewGraph(nodes, terms int) *Graph {
 func (g *Graph) Declare(entries int) { g.declared += entries }
 
 func (g *Graph) add(op Op, a, b int32) Expr {
-	g.vertices = push(g.vertices, vertex{op: op, a: a, b: b})
+	v := vertex{op: op, a: a, b: b}
+	if len(g.data) > 0 {
+		v.perRow = g.readsData(v)
+	}
+	g.vertices = push(g.vertices, v)
 	return Expr{int32(len(g.vertices) - 1), 1}
 }
 
@@ -173,6 +190,22 @@ func (g *Graph) Unary(op Op, a Expr) Expr {
 		return g.add(Square, a.node, 0).Times(a.scale * a.scale)
 	}
 	return g.add(op, g.operand(a), 0)
+}
+
+// Apply applies a curve.
+func (g *Graph) Apply(c curve.Curve, a Expr) Expr {
+	if a.node == 0 {
+		return Constant(c.Value(a.scale))
+	}
+	index, known := g.curveIndex[c]
+	if !known {
+		if g.curveIndex == nil {
+			g.curveIndex = map[curve.Curve]int32{}
+		}
+		index, g.curves = int32(len(g.curves)), append(g.curves, c)
+		g.curveIndex[c] = index
+	}
+	return g.add(apply, g.operand(a), index)
 }
 
 // Binary applies an operation of two operands.

@@ -66,6 +66,10 @@ func (p *planner) noteCurvature(i, owner int32) {
 		p.addCurvature(curvature{a: base, b: base, owner: owner, local: x.local + unaryByAA})
 		return
 	}
+	if x.op == call {
+		p.noteCall(x, owner)
+		return
+	}
 	if !x.op.isSmooth() {
 		p.noteKink(x)
 		return
@@ -98,20 +102,18 @@ func (p *planner) noteKink(x *node) {
 	if x.degree < general {
 		return
 	}
-	mark := func(s span) {
+	var pair [2]int32
+	for _, slot := range p.operands(x, &pair) {
+		s := p.span(slot)
 		for _, j := range p.columns[s.from:s.to] {
 			p.kinked[j] = true
 		}
-	}
-	mark(p.span(x.a))
-	if x.op.isBinary() {
-		mark(p.span(x.b))
 	}
 }
 
 // hessian plans the second derivatives. It returns nil if they are too dense.
 func (p *planner) hessian() *hessian {
-	if !p.limits.admitHessian(p.curvatures) {
+	if p.denseCalls || !p.limits.admitHessian(p.curvatures) {
 		return nil
 	}
 	h := &hessian{stripes: p.cutStripes(false)}

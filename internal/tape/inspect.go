@@ -17,13 +17,18 @@ func (g *Graph) leaf(e Expr, op Op) (number int, ok bool) {
 }
 
 // Value evaluates one expression, at a cost that follows its own size. It is NaN
-// if e has a variable that x lacks.
+// if e has a variable that x lacks, or a Function that fails.
 func (g *Graph) Value(e Expr, x, parameters []float64) float64 {
 	if v := g.vertices[e.node]; v.op == variable {
 		return e.scale * elementOf(x, v.a)
 	}
+	return e.scale * g.values(x, parameters, e.node)[e.node]
+}
+
+// values evaluates all under the roots.
+func (g *Graph) values(x, parameters []float64, roots ...int32) map[int32]float64 {
 	values := map[int32]float64{0: 1}
-	for _, node := range g.reachable(e.node) {
+	for _, node := range g.reachable(func(int32) bool { return true }, roots...) {
 		var value float64
 		switch v := g.vertices[node]; {
 		case v.op == variable:
@@ -36,6 +41,14 @@ func (g *Graph) Value(e Expr, x, parameters []float64) float64 {
 			}
 		case v.op == power:
 			value = raise(values[v.a], g.exponents[v.b])
+		case v.op == apply:
+			value = g.curves[v.b].Value(values[v.a])
+		case v.op == call:
+			args := make([]float64, v.b)
+			for i, operand := range g.calls[v.a].operands {
+				args[i] = values[operand]
+			}
+			value, _ = callOnce(g.calls[v.a].function, args)
 		case v.op.isUnary():
 			value = unaryValue(v.op, values[v.a])
 		default:
@@ -43,7 +56,7 @@ func (g *Graph) Value(e Expr, x, parameters []float64) float64 {
 		}
 		values[node] = value
 	}
-	return e.scale * values[e.node]
+	return values
 }
 
 func elementOf(x []float64, j int32) float64 {
@@ -53,28 +66,54 @@ func elementOf(x []float64, j int32) float64 {
 	return x[j]
 }
 
-// reachable lists the nodes under root, operands before their users.
-func (g *Graph) reachable(root int32) []int32 {
+// operands returns the nodes that v reads, with pair as storage.
+func (g *Graph) operands(v vertex, pair *[2]int32) []int32 {
+	*pair = [2]int32{v.a, v.b}
+	switch {
+	case v.op == sum:
+		return g.terms.arg[v.a:v.b]
+	case v.op == call:
+		return g.calls[v.a].operands
+	case v.op == matVec:
+		return g.data[v.a].operands
+	case v.op.isBinary():
+		return pair[:]
+	case v.op.isUnary():
+		return pair[:1]
+	}
+	return nil
+}
+
+// reachable lists the roots and the nodes under them, operands before their users.
+// It looks under a node only if that is open.
+func (g *Graph) reachable(open func(node int32) bool, roots ...int32) []int32 {
 	var nodes []int32
+	var pair [2]int32
 	seen := map[int32]bool{0: true}
-	meet := func(operands ...int32) {
+	meet := func(operands []int32) {
 		for _, node := range operands {
 			if !seen[node] {
 				seen[node], nodes = true, append(nodes, node)
 			}
 		}
 	}
-	meet(root)
+	meet(roots)
 	for i := 0; i < len(nodes); i++ {
-		switch v := g.vertices[nodes[i]]; {
-		case v.op == sum:
-			meet(g.terms.arg[v.a:v.b]...)
-		case v.op.isBinary():
-			meet(v.a, v.b)
-		case v.op.isUnary():
-			meet(v.a)
+		if open(nodes[i]) {
+			meet(g.operands(g.vertices[nodes[i]], &pair))
 		}
 	}
 	slices.Sort(nodes)
 	return nodes
+}
+
+// number returns the value of a node that only wraps a constant as an operand.
+func (g *Graph) number(node int32) (value float64, ok bool) {
+	if node == 0 {
+		return 1, true
+	}
+	if v := g.vertices[node]; v.op == sum && v.b == v.a+1 && g.terms.arg[v.a] == 0 {
+		return g.terms.coef[v.a], true
+	}
+	return 0, false
 }

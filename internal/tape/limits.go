@@ -39,3 +39,17 @@ func (l limits) admitHessian(curvatures []curvature) bool {
 	}
 	return true
 }
+
+// admitCalls screens the dense triangles of second derivatives that calls keep.
+func (l limits) admitCalls(p *Program) bool {
+	var entries int64
+	for _, c := range p.calls {
+		if rows, ok := c.function.(*rowSum); ok && rows.bends == nil {
+			return false
+		}
+		if n := int64(len(c.operands)); c.curved {
+			entries += n * (n + 1) / 2
+		}
+	}
+	return entries <= l.hessianEntries
+}

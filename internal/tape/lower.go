@@ -14,6 +14,8 @@ type lowerer struct {
 	frames  []frame
 	nested  []Expr // sums that wait to be flattened
 	addends []Expr // of the sums that are open
+
+	called map[callKey]int32 // slots of the calls so far
 }
 
 // frame is a vertex on the way of a depth-first walk.
@@ -25,7 +27,7 @@ type frame struct {
 
 // lower also returns the base of each node.
 func lower(g *Graph, objective Expr, constraints []Expr) (p *Program, bases []int32) {
-	p = &Program{variables: int32(g.variables), parameters: int32(g.parameters), exponents: g.exponents}
+	p = &Program{variables: int32(g.variables), parameters: int32(g.parameters), exponents: g.exponents, curves: g.curves}
 	l := lowerer{g: g, uses: make([]uint8, len(g.vertices)), slots: make([]int32, len(g.vertices))}
 	l.use(objective.node)
 	for _, e := range constraints {
@@ -76,6 +78,10 @@ func (l *lowerer) countUses() (nodes, addends int) {
 			l.use(x.b)
 		case x.op.isUnary():
 			l.use(x.a)
+		case x.op == call:
+			for _, operand := range l.g.calls[x.a].operands {
+				l.use(operand)
+			}
 		}
 		nodes++
 	}
@@ -150,6 +156,8 @@ func (l *lowerer) walk(root int32, isTerm bool) {
 		switch x := l.g.vertices[f.vertex]; {
 		case x.op == sum:
 			l.slots[f.vertex] = 1 + l.share(l.closeSum(f.from, f.constant))
+		case x.op == call:
+			l.slots[f.vertex] = 1 + l.call(l.g.calls[x.a])
 		case top == 0 && isTerm && (x.op == Mul || x.op == Square):
 			l.slots[f.vertex] = 1 + l.add(l.operation(x))
 		default:
@@ -180,6 +188,10 @@ func (l *lowerer) open(top int) {
 		l.visit(x.a)
 	case x.op.isUnary():
 		l.visit(x.a)
+	case x.op == call:
+		for _, operand := range l.g.calls[x.a].operands {
+			l.visit(operand)
+		}
 	}
 }
 

@@ -1,6 +1,10 @@
 package tape
 
-import "math"
+import (
+	"math"
+
+	"github.com/trilha-nlp/trilha/internal/curve"
+)
 
 // Op is an operation. Comparisons and logic give 1 or 0, and NaN for a NaN operand.
 type Op uint8
@@ -59,20 +63,40 @@ const (
 	NotEqual
 	And
 	Or
+
+	// No .nl file has the rest. They come last because the numbers above decide
+	// which repeated nodes are found, and so the last bits of derivatives.
+	LogSumExp // log(eᵃ + eᵇ)
+	apply     // a curve.Curve of one operand
+	call      // a Function of any number of operands
+	column    // a number in each row
+	matVec    // a matrix times operands
 )
 
-func (op Op) isUnary() bool  { return op >= Square && op < Mul }
-func (op Op) isBinary() bool { return op >= Mul }
+// Sets of operations, one bit for each.
+const (
+	unaryOps  uint64 = 1<<Mul - 1<<Square | 1<<apply
+	binaryOps uint64 = 1<<apply - 1<<Mul
+	smoothOps uint64 = 1<<Abs - 1<<Square | (1<<Min - 1<<Mul) | 1<<LogSumExp | 1<<apply
+)
+
+func (op Op) in(set uint64) bool { return set>>(op&63)&1 != 0 }
+
+func (op Op) isUnary() bool  { return op.in(unaryOps) }
+func (op Op) isBinary() bool { return op.in(binaryOps) }
+
+// isChoice reports a piecewise operation of two operands.
+func (op Op) isChoice() bool { return op >= Min && op <= Or }
 
 // isSmooth reports that op has second derivatives to contribute.
-func (op Op) isSmooth() bool { return op >= Square && op < Abs || op >= Mul && op < Min }
+func (op Op) isSmooth() bool { return op.in(smoothOps) }
 
 // slopes counts the leading operands in which op has a nonzero derivative.
 func (op Op) slopes() int32 {
 	switch {
-	case op >= Square && op <= Abs, op == when, op == unless:
+	case op >= Square && op <= Abs, op == when, op == unless, op == apply:
 		return 1
-	case op >= Mul && op <= Rem:
+	case op >= Mul && op <= Rem, op == LogSumExp:
 		return 2
 	}
 	return 0
@@ -236,6 +260,8 @@ func binaryValue(op Op, a, b float64) float64 {
 		return max(a, b)
 	case Rem:
 		return math.Mod(a, b)
+	case LogSumExp:
+		return max(a, b) + math.Log1p(math.Exp(-math.Abs(gap(a, b))))
 	case when, unless:
 		if math.IsNaN(b) {
 			return b
@@ -243,6 +269,14 @@ func binaryValue(op Op, a, b float64) float64 {
 		return times(truth((b != 0) == (op == when)), a)
 	}
 	return logicValue(op, a, b)
+}
+
+// gap is a − b, and zero for equal infinities too.
+func gap(a, b float64) float64 {
+	if a == b {
+		return 0
+	}
+	return a - b
 }
 
 func logicValue(op Op, a, b float64) float64 {
@@ -290,6 +324,10 @@ func binaryDerivatives(d []float64, op Op, k, a, b, u float64) {
 		r := 1 / (a*a + b*b)
 		d[byA], d[byB] = k*b*r, -k*a*r
 		d[byAB], d[byBB], d[byAA] = k*(a-b)*(a+b)*r*r, 2*k*a*b*r*r, -2*k*a*b*r*r
+	case LogSumExp:
+		p, q := curve.Logistic(gap(a, b))
+		d[byA], d[byB] = k*p, k*q
+		d[byAB], d[byBB], d[byAA] = -k*p*q, k*p*q, k*p*q
 	case Min, Max:
 		d[byA], d[byB] = k*truth(u == a), k*truth(u != a)
 	case Rem:

@@ -1,9 +1,11 @@
 package tape
 
+import "slices"
+
 // ParameterDerivatives differentiates by parameter k at x. It writes the
 // derivative of weight·∇f + Jᵀy to gradient and that of the constraints to c, and
 // returns that of f. It costs one forward and one reverse sweep, both on dual
-// numbers.
+// numbers. A Program with Calls must have a Hessian.
 func (w *Workspace) ParameterDerivatives(gradient, c, x []float64, weight float64, y []float64, k int) float64 {
 	w.mu.Lock()
 	defer w.mu.Unlock()
@@ -57,6 +59,8 @@ func (w *Workspace) sweepRates(k int32) {
 			*rate = w.rateOfSum(x)
 		case parameter:
 			*rate = truth(x.a == k)
+		case call:
+			*rate = w.callRate(x)
 		default:
 			slopeA, slopeB := w.dualSlopes(i)
 			if *rate = chain(slopeA.value, w.rates[x.a]); x.op.isBinary() {
@@ -73,6 +77,8 @@ func (w *Workspace) sweepDualAdjoints() {
 		case x.degree == constant:
 		case x.op == sum:
 			w.spread(x, adjoint)
+		case x.op == call:
+			w.spreadCall(x, adjoint)
 		default:
 			slopeA, slopeB := w.dualSlopes(i)
 			if w.dualAdjoints[x.a].addProduct(adjoint, slopeA); x.op.isBinary() {
@@ -93,4 +99,43 @@ func (w *Workspace) dualSlopes(i int32) (slopeA, slopeB dual) {
 	}
 	return dual{d[byA], chain(d[byAA], rateA) + chain(d[byAB], rateB)},
 		dual{d[byB], chain(d[byAB], rateA) + chain(d[byBB], rateB)}
+}
+
+func (w *Workspace) callRate(x *node) (rate float64) {
+	operands, s := w.p.calls[x.a].operands, &w.calls[x.a]
+	if !slices.ContainsFunc(operands, w.moves) {
+		return 0
+	}
+	w.want(x, w.moves)
+	gradient := s.gradient()
+	for i, slot := range operands {
+		rate += chain(elementOf(gradient, int32(i)), w.rates[slot])
+	}
+	return rate
+}
+
+func (w *Workspace) moves(slot int32) bool { return w.rates[slot] != 0 }
+
+func (w *Workspace) spreadCall(x *node, adjoint dual) {
+	if adjoint == (dual{}) {
+		return
+	}
+	site, s := &w.p.calls[x.a], &w.calls[x.a]
+	w.want(x, w.moves)
+	gradient := s.gradient()
+	var hessian []float64
+	bends := site.curved && adjoint.value != 0 && slices.ContainsFunc(site.operands, w.moves)
+	if bends {
+		hessian = s.hessian()
+	}
+	for i, slot := range site.operands {
+		if w.p.degree(slot) == constant {
+			continue
+		}
+		slope := dual{value: elementOf(gradient, int32(i))}
+		for j := 0; bends && j < len(site.operands); j++ {
+			slope.rate += chain(elementOf(hessian, int32(triangle(i, j))), w.rates[site.operands[j]])
+		}
+		w.dualAdjoints[slot].addProduct(adjoint, slope)
+	}
 }

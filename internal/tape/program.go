@@ -3,6 +3,7 @@ package tape
 import (
 	"slices"
 
+	"github.com/trilha-nlp/trilha/internal/curve"
 	"github.com/trilha-nlp/trilha/internal/sparse"
 )
 
@@ -29,8 +30,11 @@ type node struct {
 
 // locals counts the local derivatives of x.
 func (x *node) locals() int32 {
-	if x.shape == composite {
+	switch {
+	case x.shape == composite:
 		return 2
+	case x.op == call:
+		return x.b // the second derivatives lie elsewhere
 	}
 	return x.op.locals()
 }
@@ -48,6 +52,8 @@ func (p *Program) operands(x *node, pair *[2]int32) []int32 {
 		return pair[:]
 	case x.op.isUnary():
 		return pair[:1]
+	case x.op == call:
+		return p.calls[x.a].operands
 	}
 	return nil
 }
@@ -66,6 +72,8 @@ type Program struct {
 	roots     int32
 	terms     terms
 	exponents []float64
+	curves    []curve.Curve
+	calls     []callSite
 	segments  []segment
 	locals    []float64 // local derivatives, with the constant ones filled in
 

@@ -55,6 +55,10 @@ func (p *planner) collectOperation(i, owner int32) {
 	switch slopes := x.op.slopes(); {
 	case x.shape == composite:
 		p.collectOperand(p.bases[i], x.local+byA, owner)
+	case x.op == call:
+		for k, slot := range p.calls[x.a].operands {
+			p.collectOperand(slot, x.local+int32(k), owner)
+		}
 	case slopes > 0:
 		if p.collectOperand(x.a, x.local+byA, owner); slopes > 1 {
 			p.collectOperand(x.b, x.local+byB, owner)

@@ -31,6 +31,10 @@ func (w *Workspace) sweepValues(from, to int32) {
 			out[i] = raise(values[x.a], p.exponents[x.b])
 		case x.op == parameter:
 			out[i] = w.used[x.a]
+		case x.op == apply:
+			out[i] = p.curves[x.b].Value(values[x.a])
+		case x.op == call:
+			out[i] = w.callValue(x)
 		case x.op.isUnary():
 			out[i] = unaryValue(x.op, values[x.a])
 		default:
@@ -65,6 +69,11 @@ func (w *Workspace) sweepDerivatives(from, to segment) {
 		case x.op == Abs:
 			first, _ := unaryDerivatives(Abs, values[x.a], results[i])
 			locals[x.local] = x.k * first
+		case x.op == apply:
+			first, second := p.curves[x.b].Derivatives(values[x.a])
+			locals[x.local], locals[x.local+unaryByAA] = x.k*first, x.k*second
+		case x.op == call:
+			w.callSlopes(x)
 		case x.op.isBinary():
 			binaryDerivatives(locals[x.local:], x.op, x.k, values[x.a], values[x.b], results[i])
 		}
@@ -94,7 +103,7 @@ func (w *Workspace) vanishes(f flow) bool {
 		return false // the coefficient of a sum
 	}
 	if w.locals[f.local] == 0 {
-		return x.op >= Min
+		return x.op.isChoice()
 	}
 	return w.gradients[f.from] == 0 && x.shape != multivariate && w.p.selects(w.p.base(x))
 }
@@ -119,10 +128,10 @@ func (p *Program) selects(slot int32) bool {
 	}
 	x := &p.nodes[slot-p.variables]
 	if x.op != sum {
-		return x.op >= Min
+		return x.op.isChoice()
 	}
 	for _, term := range p.terms.arg[x.a:x.b] {
-		if term < p.variables || p.nodes[term-p.variables].op < Min {
+		if term < p.variables || !p.nodes[term-p.variables].op.isChoice() {
 			return false
 		}
 	}

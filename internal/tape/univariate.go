@@ -62,6 +62,8 @@ func (w *Workspace) partials(d *[5]float64, x *node, u float64) {
 	switch a := w.values[x.a]; {
 	case x.op == power:
 		d[byA], d[byAA] = powerDerivatives(a, w.p.exponents[x.b], u)
+	case x.op == apply:
+		d[byA], d[byAA] = w.p.curves[x.b].Derivatives(a)
 	case x.op.isUnary():
 		d[byA], d[byAA] = unaryDerivatives(x.op, a, u)
 	default:

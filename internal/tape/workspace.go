@@ -12,7 +12,7 @@ import (
 // Workspace evaluates a Program. Calls at the same point share their sweeps, and
 // none allocates after the first of its kind. Calls from several goroutines take
 // turns. All slices must have the Program's lengths. What is undefined comes out
-// as NaN or ±Inf.
+// as NaN or ±Inf, and Failure tells if a Function was the cause.
 type Workspace struct {
 	mu   sync.Mutex
 	p    *Program
@@ -26,6 +26,8 @@ type Workspace struct {
 	values, locals, gradients, adjoints []float64
 	dense                               [][]float64 // a Hessian row for each thread
 	out                                 []float64   // the destination of the running job
+
+	calls []callState
 
 	rates        []float64 // of the values, by one parameter
 	dualAdjoints []dual
@@ -42,6 +44,7 @@ func (p *Program) NewWorkspace(parameters *[]float64, threads int) *Workspace {
 		values: make([]float64, p.variables+p.roots), dense: make([][]float64, threads),
 	}
 	w.crew.SetThreads(threads)
+	w.calls = newCallStates(p, &w.crew)
 	return w
 }
 
@@ -50,21 +53,29 @@ func (w *Workspace) Objective(x []float64) float64 {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	w.evaluate(x)
-	// An objective can have a million terms, and a solver looks at its last
-	// digits, so the rounding errors are added back (Knuth's two-sum).
 	root := &w.p.nodes[w.p.roots]
-	total, lost, coefs := root.k, 0.0, w.p.terms.coef[root.a:root.b]
+	total, coefs := exactSum{sum: root.k}, w.p.terms.coef[root.a:root.b]
 	for t, slot := range w.p.terms.arg[root.a:root.b] {
-		term := float64(coefs[t] * w.values[slot])
-		next := total + term
-		part := next - total
-		lost += (total - (next - part)) + (term - part)
-		total = next
+		total = total.plus(float64(coefs[t] * w.values[slot]))
 	}
-	if math.IsNaN(lost) {
-		return total
+	return total.value()
+}
+
+// exactSum adds its rounding errors back (Knuth's two-sum). An objective can have a
+// million terms, and a solver looks at its last digits.
+type exactSum struct{ sum, lost float64 }
+
+func (s exactSum) plus(term float64) exactSum {
+	next := s.sum + term
+	part := next - s.sum
+	return exactSum{next, s.lost + ((s.sum - (next - part)) + (term - part))}
+}
+
+func (s exactSum) value() float64 {
+	if math.IsNaN(s.lost) {
+		return s.sum
 	}
-	return total + lost
+	return s.sum + s.lost
 }
 
 // Constraints writes c(x).
@@ -113,6 +124,7 @@ func (w *Workspace) Hessian(values, x []float64, weight float64, y []float64) {
 	if len(h.stripes.list) > 0 {
 		w.derive(x)
 		w.sweepAdjoints(weight, y)
+		w.callCurvatures()
 		w.run((*Workspace).hessianShare, values, len(h.cuts)-1)
 	}
 }
@@ -132,10 +144,11 @@ func (w *Workspace) evaluate(x []float64) {
 	if w.evaluated && sameBits(x, w.values) && sameBits(w.used, parameters) {
 		return
 	}
+	w.evaluated = false // in case a Function panics
 	copy(w.values, x)
 	copy(w.used, parameters)
 	w.sweepValues(0, w.p.segments[0].node)
-	crew.Run(&w.crew, w, (*Workspace).valueShare, len(w.p.segments)-1)
+	w.sweepSegments((*Workspace).valueShare)
 	w.evaluated, w.derived = true, false
 }
 
@@ -156,8 +169,21 @@ func (w *Workspace) derive(x []float64) {
 		copy(w.gradients[p.variables:], p.inner.base[p.variables:])
 	}
 	w.sweepDerivatives(segment{}, p.segments[0])
-	crew.Run(&w.crew, w, (*Workspace).derivativeShare, len(p.segments)-1)
+	w.sweepSegments((*Workspace).derivativeShare)
 	w.derived = true
+}
+
+// sweepSegments keeps calls on the caller's goroutine: a user's code belongs there,
+// and a sum over rows needs the crew itself.
+func (w *Workspace) sweepSegments(job func(w *Workspace, share, thread int)) {
+	shares := len(w.p.segments) - 1
+	if len(w.calls) == 0 {
+		crew.Run(&w.crew, w, job, shares)
+		return
+	}
+	for share := range shares {
+		job(w, share, 0)
+	}
 }
 
 // sameBits reports whether b starts with a.
