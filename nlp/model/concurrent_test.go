@@ -19,7 +19,10 @@ func checkReadersAgree(t *testing.T, build func(m *model.Model) []model.Expr) {
 		result, solveErr := nlp.Solve(t.Context(), p, &nlp.Settings{MaxIterations: 3})
 		var file bytes.Buffer
 		writeErr := m.WriteNL(&file)
-		return fmt.Sprint(m.Err(), solveErr, writeErr, file.String(), p.VariableNames, model.Values(result, expressions))
+		for _, e := range expressions {
+			fmt.Fprint(&file, e.RowValues(result))
+		}
+		return fmt.Sprint(m.Err(), solveErr, writeErr, file.String(), p.VariableNames, expressions, model.Values(result, expressions))
 	}
 	alone, shared := model.New(), model.New()
 	want, expressions := read(alone, build(alone)), build(shared)
@@ -41,5 +44,12 @@ func TestConcurrentReadersOfAModel(t *testing.T) {
 		expressions, _ := everyFunction(m)
 		m.Minimize(model.SumSquares(expressions...))
 		return expressions
+	})
+	checkReadersAgree(t, func(m *model.Model) []model.Expr {
+		x := m.Vars("x", 2)
+		z := m.MatVec("A", newRegression(5, 2).features, x)
+		loss := model.SumRows(model.Softplus(z.Shift(1)))
+		m.Minimize(loss.Plus(model.SumSquares(x...)))
+		return []model.Expr{z, loss, m.Define("waves", waves(0))(z, x[0], x[1])}
 	})
 }

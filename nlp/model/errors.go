@@ -5,12 +5,20 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/trilha-nlp/trilha/internal/tape"
 	"github.com/trilha-nlp/trilha/nlp"
 )
 
 // ErrExpression marks an expression that cannot stand where it was used: one of
-// another Model, or one that is not the variable or parameter that a call needs.
+// another Model, one that is not the variable or parameter that a call needs, or
+// one with rows in the place of a single number.
 var ErrExpression = errors.New("unsuitable expression")
+
+// ErrTable marks a table whose x does not ascend.
+var ErrTable = errors.New("table out of order")
+
+// ErrNotWritable marks an operation that a .nl file cannot express.
+var ErrNotWritable = tape.ErrNoExpansion
 
 // fault travels with an expression until a constraint or the objective gives it a
 // place that an error can name.
@@ -22,6 +30,8 @@ const (
 	foreign
 	unequalLengths
 	noOperands
+	hasRows
+	refused // its model has the error already
 )
 
 func (f fault) errorIn(field string) *nlp.InputError {
@@ -32,15 +42,25 @@ func (f fault) errorIn(field string) *nlp.InputError {
 		return inputError(ErrExpression, field, "it uses a variable or a parameter of another model")
 	case unequalLengths:
 		return inputError(nlp.ErrLength, field, "the two slices of a Dot differ in length")
+	case hasRows:
+		return inputError(ErrExpression, field, "it has a value in each row of data: use SumRows or EachRow")
+	case refused:
+		return inputError(ErrExpression, field, "it uses data, a table or a function that its model refused")
 	}
-	return inputError(nlp.ErrLength, field, "a Min or a Max has no operands")
+	return inputError(nlp.ErrLength, field, "a Min, a Max or a LogSumExp has no operands")
 }
 
+// faultOf checks an expression that must be a single number in m.
 func (m *Model) faultOf(e Expr) fault {
-	if e.fault == sound && e.owner != nil && e.owner != m {
+	switch {
+	case e.fault != sound:
+		return e.fault
+	case e.owner != nil && e.owner != m:
 		return foreign
+	case e.data != 0:
+		return hasRows
 	}
-	return e.fault
+	return sound
 }
 
 func inputError(cause error, field, format string, args ...any) *nlp.InputError {
@@ -51,6 +71,12 @@ func (m *Model) fail(err *nlp.InputError) {
 	if m.err == nil {
 		m.err = err
 	}
+}
+
+// refuse fails, and returns what stands for the expression that could not be built.
+func (m *Model) refuse(err *nlp.InputError) Expr {
+	m.fail(err)
+	return Expr{fault: refused}
 }
 
 func (m *Model) failAtVariable(j int, err *nlp.InputError) {

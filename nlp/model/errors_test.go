@@ -7,6 +7,8 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/trilha-nlp/trilha/nlp"
 	"github.com/trilha-nlp/trilha/nlp/model"
 )
@@ -14,6 +16,13 @@ import (
 func TestTheFirstMistakeIsNamed(t *testing.T) {
 	type expr = model.Expr
 	nan, inf, stranger := math.NaN(), math.Inf(1), model.New().Var("z")
+	list := func(values ...float64) []float64 { return values }
+	table := func(x, y []float64) func(*model.Model, expr) {
+		return func(m *model.Model, e expr) { m.Minimize(m.Spline("cp", x, y)(e)) }
+	}
+	product := func(a mat.Matrix) func(*model.Model, expr) {
+		return func(m *model.Model, x expr) { m.Minimize(model.SumRows(m.MatVec("A", a, []expr{x, x}))) }
+	}
 	for i, c := range []struct {
 		cause error
 		place string
@@ -40,6 +49,29 @@ func TestTheFirstMistakeIsNamed(t *testing.T) {
 		{model.ErrExpression, `constraint "c"`, func(m *model.Model, x expr) { m.AtMost("c", model.Max(x, stranger), 0) }},
 		{model.ErrExpression, "Update", func(m *model.Model, x expr) { m.Update(x.Neg(), model.Start(1)) }},
 		{model.ErrExpression, "Update", func(m *model.Model, _ expr) { m.Update(stranger, model.Start(1)) }},
+		{nlp.ErrLength, "no operands", func(m *model.Model, _ expr) { m.Minimize(model.LogSumExp()) }},
+		{nlp.ErrNotFinite, "objective", func(m *model.Model, x expr) { m.Minimize(x.Plus(model.Lgamma(model.Const(-1)))) }},
+		{nlp.ErrMissingFunction, `function "f"`, func(m *model.Model, x expr) { m.Minimize(m.Define("f", model.Function{})(x)) }},
+		{model.ErrExpression, "objective", func(m *model.Model, _ expr) { m.Minimize(m.Define("f", waves(0))(stranger)) }},
+		{model.ErrTable, `table "cp": table out of order: row 2 has`, table(list(0, 2, 1), list(0, 0, 0))},
+		{model.ErrTable, "row 1 repeats", table(list(0, 0), list(0, 1))},
+		{nlp.ErrNotFinite, "row 1", table(list(0, nan), list(0, 1))},
+		{nlp.ErrNotFinite, "row 0", table(list(0, 1), list(inf, 1))},
+		{nlp.ErrNotFinite, "overflows at row 1", table(list(0, 1e-300), list(0, 1e300))},
+		{nlp.ErrLength, "row 2", table(list(0, 1, 2), list(0, 1))},
+		{nlp.ErrLength, `table "cp"`, table(nil, nil)},
+		{nlp.ErrLength, `data "A"`, product(nil)},
+		{nlp.ErrLength, `data "A"`, product((*mat.Dense)(nil))},
+		{nlp.ErrLength, "0×0", product(&mat.Dense{})},
+		{nlp.ErrLength, "2×3 matrix times 2", product(mat.NewDense(2, 3, nil))},
+		{nlp.ErrNotFinite, "row 2, column 0", product(mat.NewDense(2, 3, list(0, 0, nan, 0, 0, 0)).T())},
+		{nlp.ErrNotFinite, "row 1, column 1", product(mat.NewDiagDense(2, list(0, inf)))},
+		{nlp.ErrLength, `data "y"`, func(m *model.Model, _ expr) { m.Column("y", nil) }},
+		{nlp.ErrNotFinite, "row 1", func(m *model.Model, _ expr) { m.Column("y", list(0, nan)) }},
+		{nlp.ErrLength, `its 1 rows meet the 2 of "t"`, func(m *model.Model, x expr) { x.Plus(m.Column("t", list(0, 1)), m.Column("y", list(0))) }},
+		{model.ErrExpression, "SumRows", func(m *model.Model, x expr) { m.Minimize(x.Times(m.Column("y", list(1)))) }},
+		{model.ErrExpression, `constraint "c"`, func(m *model.Model, _ expr) { m.Equal("c", m.Column("y", list(1)).Scale(0), 0) }},
+		{model.ErrExpression, "element 0", func(m *model.Model, _ expr) { m.MatVec("A", mat.NewDense(1, 1, nil), []expr{m.Column("y", list(1))}) }},
 	} {
 		m := model.New()
 		x := m.Var("x")

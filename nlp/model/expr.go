@@ -10,16 +10,20 @@ import (
 // Expr is a variable, a parameter, a number, or a function of these. It is a small
 // value that never changes, and the zero Expr is the number 0. An Expr that is
 // used in several places is evaluated once.
+//
+// An Expr that is built on [Model.Column] or [Model.MatVec] has a value in each row
+// of that data, and every operation works row by row.
 type Expr struct {
 	owner *Model // nil for a number
 	ref   tape.Expr
 	fault fault
+	data  int32 // the number, from 1, of data with its rows; 0 if it has none
 }
 
 // Const returns a number as an expression.
 func Const(value float64) Expr { return Expr{}.with(tape.Constant(value)) }
 
-// with returns ref with the owner of e, unless either is faulty.
+// with returns ref with the owner and the rows of e, unless either is faulty.
 func (e Expr) with(ref tape.Expr) Expr {
 	factor, isNumber := ref.Constant()
 	switch {
@@ -27,13 +31,13 @@ func (e Expr) with(ref tape.Expr) Expr {
 		return Expr{fault: e.fault}
 	case !vec.Finite(factor):
 		return Expr{fault: notFinite}
-	case isNumber:
+	case isNumber && e.data == 0:
 		return Expr{ref: ref}
 	}
-	return Expr{owner: e.owner, ref: ref}
+	return Expr{owner: e.owner, ref: ref, data: e.data}
 }
 
-// meet returns an Expr with the owner and the first fault of e and other.
+// meet returns an Expr with the owner, the rows and the first fault of e and other.
 func (e Expr) meet(other Expr) Expr {
 	switch {
 	case e.fault != sound:
@@ -41,6 +45,11 @@ func (e Expr) meet(other Expr) Expr {
 		return other
 	case other.owner != nil && other.owner != e.owner:
 		return Expr{fault: foreign}
+	case other.data == 0:
+	case e.data == 0:
+		return other
+	case e.rows() != other.rows():
+		return e.owner.refuseRows(e, other)
 	}
 	return e
 }
@@ -90,7 +99,7 @@ func (e Expr) Times(other Expr) Expr { return binary(tape.Mul, e, other) }
 
 // Over returns e/other.
 func (e Expr) Over(other Expr) Expr {
-	if other == (Expr{}) {
+	if other.fault == sound && other.ref == (tape.Expr{}) {
 		return Expr{fault: notFinite}
 	}
 	return binary(tape.Div, e, other)

@@ -1,6 +1,9 @@
 package model
 
-import "github.com/trilha-nlp/trilha/internal/tape"
+import (
+	"github.com/trilha-nlp/trilha/internal/curve"
+	"github.com/trilha-nlp/trilha/internal/tape"
+)
 
 // Sqrt returns the square root of e.
 func Sqrt(e Expr) Expr { return unary(tape.Sqrt, e) }
@@ -49,6 +52,20 @@ func Acosh(e Expr) Expr { return unary(tape.Acosh, e) }
 
 // Atanh returns the inverse hyperbolic tangent of e.
 func Atanh(e Expr) Expr { return unary(tape.Atanh, e) }
+
+// Erf returns the error function of e.
+func Erf(e Expr) Expr { return apply(curve.Erf{}, e) }
+
+// Lgamma returns log |Γ(e)|, which is undefined at 0, −1, −2 and so on.
+func Lgamma(e Expr) Expr { return apply(curve.Lgamma{}, e) }
+
+// Softplus returns log(1 + exp(e)), without overflow or loss of digits at any e.
+func Softplus(e Expr) Expr { return apply(curve.Softplus{}, e) }
+
+// LogSumExp returns log Σ exp(terms[i]) for one or more terms, without overflow.
+func LogSumExp(terms ...Expr) Expr { return reduce(tape.LogSumExp, terms) }
+
+func apply(c curve.Curve, e Expr) Expr { return e.with(e.graph().Apply(c, e.ref)) }
 
 // Atan2 returns the angle of the point (x, y), as math.Atan2 does.
 func Atan2(y, x Expr) Expr { return binary(tape.Atan2, y, x) }

@@ -34,6 +34,9 @@ type Model struct {
 	rowLower, rowUpper []float64
 	constraintNames    names
 
+	data []dataShape
+	turn sync.Mutex // of the calls of user's functions
+
 	objective tape.Expr
 	maximize  bool
 
@@ -41,7 +44,8 @@ type Model struct {
 
 	// mu guards what the methods that only read the model fill in on demand.
 	mu      sync.Mutex
-	program *tape.Program // nil after a change of structure
+	program *tape.Program                            // nil after a change of structure
+	spelled struct{ variables, parameters []string } // nil after an addition
 	err     error
 }
 

@@ -23,7 +23,7 @@ func (m *Model) Params(name string, values ...float64) []Expr {
 
 func (m *Model) addParameter(name string, value float64, numbered bool) Expr {
 	m.parameterNames.add(name, 1, numbered)
-	m.parameters = append(m.parameters, value)
+	m.parameters, m.spelled.parameters = append(m.parameters, value), nil
 	if !vec.Finite(value) && m.err == nil {
 		m.fail(m.badValue(len(m.parameters)-1, value))
 	}
@@ -66,7 +66,7 @@ func (m *Model) Sensitivity(ctx context.Context, solver *nlp.Solver, parameter E
 }
 
 func (m *Model) parameterNumber(e Expr, call string) (int, error) {
-	if e.owner == m {
+	if e.owner == m && e.data == 0 {
 		if k, ok := m.graph.ParameterNumber(e.ref); ok {
 			return k, nil
 		}

@@ -7,9 +7,10 @@ import (
 )
 
 // Value returns e at a result of its model, with the present values of the
-// parameters. It is NaN if the result is nil or lacks a variable of e.
+// parameters. It is NaN if the result is nil or lacks a variable of e, if a
+// function in e fails, and if e has rows.
 func (e Expr) Value(result *nlp.Result) float64 {
-	if e.fault != sound {
+	if e.fault != sound || e.data != 0 {
 		return math.NaN()
 	}
 	if value, ok := e.ref.Constant(); ok {
@@ -25,6 +26,15 @@ func Values(result *nlp.Result, expressions []Expr) []float64 {
 		values[i] = e.Value(result)
 	}
 	return values
+}
+
+// RowValues returns the Value of e in each row of its data, such as the residuals
+// of a fit. An expression without data has one row.
+func (e Expr) RowValues(result *nlp.Result) []float64 {
+	if e.data == 0 {
+		return []float64{e.Value(result)}
+	}
+	return e.owner.graph.RowValues(e.ref, e.rows(), orEmpty(result).X, e.owner.parameters)
 }
 
 // BoundDual returns the change of the objective per unit of a variable's active

@@ -55,7 +55,7 @@ func (m *Model) Vars(name string, count int, options ...Option) []Expr {
 func (m *Model) addVariables(name string, count int, numbered bool, options []Option) []Expr {
 	first, block := len(m.start), m.tape().Variables(count)
 	m.variableNames.add(name, count, numbered)
-	m.program = nil
+	m.program, m.spelled.variables = nil, nil
 	m.start, m.lower, m.upper = slices.Grow(m.start, count), slices.Grow(m.lower, count), slices.Grow(m.upper, count)
 	variables := make([]Expr, count)
 	for i := range variables {
@@ -108,7 +108,7 @@ func (m *Model) configure(from, to int, options []Option) {
 // Index returns the position of a variable in a Problem's and a Result's slices,
 // and -1 for any other expression.
 func (e Expr) Index() int {
-	if e.owner != nil {
+	if e.owner != nil && e.data == 0 {
 		if j, ok := e.owner.graph.Variable(e.ref); ok {
 			return j
 		}

@@ -153,3 +153,33 @@ func TestAFailedWriteKeepsTheOldFile(t *testing.T) {
 		t.Errorf("the file changed; error %v", err)
 	}
 }
+
+func TestExpansionsAreExactAtKnotsTiesAndExtremes(t *testing.T) {
+	for _, at := range []float64{-800, -1, 0, 0.3, 1, 2.5, 800} {
+		m := model.New()
+		x, y, p := m.Var("x", model.Start(at)), m.Var("y", model.Start(at)), m.Param("p", 0.5)
+		spline := m.Spline("s", []float64{-1, 0, 1, 2.5}, []float64{1, 3, 2, 2})
+		m.Minimize(model.Softplus(x).Plus(spline(y)))
+		m.AtMost("tie", model.LogSumExp(x, y, p), 1)
+		m.AtMost("numbers", x.Times(model.Erf(p)).Plus(m.Define("waves", waves(0))(p, p, p)), 1)
+		checkRoundTrip(t, m)
+	}
+}
+
+func TestWhatTheFormatLacksIsRefused(t *testing.T) {
+	for want, build := range map[string]func(m *model.Model, x model.Expr){
+		"objective: not expressible in a .nl file: the format has no erf": func(m *model.Model, x model.Expr) { m.Minimize(model.Erf(x)) },
+		`constraint "c[1]": not expressible in a .nl file: the format has no lgamma`: func(m *model.Model, x model.Expr) {
+			m.AtMost("c", model.Softplus(x), 1)
+			m.AtMost("c", model.SumRows(model.Lgamma(x.Plus(m.Column("t", []float64{1, 2})))), 1)
+		},
+		`function "waves" is Go code`: func(m *model.Model, x model.Expr) { m.Equal("c", m.Define("waves", waves(2))(x, x, x), 1) },
+	} {
+		m := model.New()
+		build(m, m.Var("x"))
+		var file bytes.Buffer
+		if err := m.WriteNL(&file); !errors.Is(err, model.ErrNotWritable) || !strings.Contains(err.Error(), want) || file.Len() > 0 || m.Err() != nil {
+			t.Errorf("got %v after %d bytes, want %s", err, file.Len(), want)
+		}
+	}
+}

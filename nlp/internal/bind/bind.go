@@ -30,7 +30,10 @@ func attach(p nlp.Problem, program *tape.Program, parameters *[]float64, threads
 		p.Hessian = f.hessian
 	}
 	if count := program.Parameters(); count > 0 {
-		p.Parameters, p.ParameterDerivatives = (*parameters)[:count:count], f.parameterDerivatives
+		p.Parameters = (*parameters)[:count:count]
+		if p.Hessian != nil || !program.Calls() { // it needs the dense second derivatives of calls
+			p.ParameterDerivatives = f.parameterDerivatives
+		}
 	}
 	p.Fork = func() *nlp.Problem { return attach(p, program, parameters, threads) }
 	return &p
@@ -75,7 +78,8 @@ func (f *functions) objective(x []float64) (float64, error) {
 	if err := f.check(x, "x", x, f.n); err != nil {
 		return 0, err
 	}
-	return f.w.Objective(x), nil
+	value := f.w.Objective(x)
+	return value, f.w.Failure(value)
 }
 
 func (f *functions) gradient(grad, x []float64) error {
@@ -83,7 +87,7 @@ func (f *functions) gradient(grad, x []float64) error {
 		return err
 	}
 	f.w.Gradient(grad, x)
-	return nil
+	return f.w.Failure(grad...)
 }
 
 func (f *functions) constraints(c, x []float64) error {
@@ -91,7 +95,7 @@ func (f *functions) constraints(c, x []float64) error {
 		return err
 	}
 	f.w.Constraints(c, x)
-	return nil
+	return f.w.Failure(c...)
 }
 
 func (f *functions) jacobian(values, x []float64) error {
@@ -99,7 +103,7 @@ func (f *functions) jacobian(values, x []float64) error {
 		return err
 	}
 	f.w.Jacobian(values, x)
-	return nil
+	return f.w.Failure(values...)
 }
 
 func (f *functions) hessian(values, x []float64, weight float64, y []float64) error {
@@ -110,7 +114,7 @@ func (f *functions) hessian(values, x []float64, weight float64, y []float64) er
 		return err
 	}
 	f.w.Hessian(values, x, weight, y)
-	return nil
+	return f.w.Failure(values...)
 }
 
 func (f *functions) parameterDerivatives(grad, c, x []float64, weight float64, y []float64, k int) (float64, error) {
@@ -120,5 +124,6 @@ func (f *functions) parameterDerivatives(grad, c, x []float64, weight float64, y
 	if k < 0 || k >= f.parameters {
 		return 0, fmt.Errorf("%w: there is no parameter %d among %d", nlp.ErrLength, k, f.parameters)
 	}
-	return f.w.ParameterDerivatives(grad, c, x, weight, y, k), nil
+	rate := f.w.ParameterDerivatives(grad, c, x, weight, y, k)
+	return rate, cmp.Or(f.w.Failure(rate), f.w.Failure(grad...), f.w.Failure(c...))
 }

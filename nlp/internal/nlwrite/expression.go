@@ -9,12 +9,13 @@ import (
 const (
 	opPlus   = 0
 	opNegate = 16
+	opIf     = 35
 	opSum    = 54
 )
 
-// codes has the operations that package model can build.
+// codes has the operations that package model can build, once they are expanded.
 var codes = [...]int{
-	tape.Mul: 2, tape.Div: 3, tape.Pow: 5, tape.Min: 11, tape.Max: 12, tape.Abs: 15,
+	tape.Mul: 2, tape.Div: 3, tape.Pow: 5, tape.Min: 11, tape.Max: 12, tape.Abs: 15, tape.Less: 22,
 	tape.Tanh: 37, tape.Tan: 38, tape.Sqrt: 39, tape.Sinh: 40, tape.Sin: 41, tape.Log10: 42,
 	tape.Log: 43, tape.Exp: 44, tape.Cosh: 45, tape.Cos: 46, tape.Atanh: 47, tape.Atan2: 48,
 	tape.Atan: 49, tape.Asinh: 50, tape.Asin: 51, tape.Acosh: 52, tape.Acos: 53,
@@ -53,6 +54,10 @@ func (w *writer) open(step tape.Step) {
 	if step.IsSum() && (step.Constant != 0 || count == 0) {
 		w.pending = append(w.pending, tape.Term{Slot: -1, Coef: step.Constant})
 		count++
+	}
+	if step.Op == tape.Less { // a truth is no number in the format: "if a < b then 1 else 0"
+		w.item('o', opIf)
+		w.pending = append(w.pending, tape.Term{Slot: -1, Coef: 0}, tape.Term{Slot: -1, Coef: 1})
 	}
 	for _, term := range slices.Backward(step.Terms) {
 		w.pending = append(w.pending, term)
