@@ -63,6 +63,7 @@ func (e *Evaluator) Value(args []float64) (float64, error) {
 
 // Gradient returns the first derivatives. Only the wanted ones have a meaning.
 func (e *Evaluator) Gradient(wanted []bool) ([]float64, error) {
+	copy(e.moved, e.point) // a panic may have cut a difference short
 	if e.f.Grad == nil {
 		return e.gradient, e.differenceGradient(wanted)
 	}
@@ -81,7 +82,7 @@ func (e *Evaluator) Gradient(wanted []bool) ([]float64, error) {
 }
 
 // Hessian returns the lower triangle by rows. Only the entries between wanted
-// arguments have a meaning. Gradient must have succeeded for these.
+// arguments have a meaning. It follows a Gradient that succeeded for these.
 func (e *Evaluator) Hessian(wanted []bool) ([]float64, error) {
 	if n := len(e.point); e.hessian == nil {
 		e.hessian = make([]float64, n*(n+1)/2)

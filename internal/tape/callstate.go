@@ -105,7 +105,7 @@ func scaleInto(dst []float64, factor float64, values []float64) {
 	}
 }
 
-// Failure returns the error of a user's function, if the results of the latest
+// Failure returns the error of a call, if the results of the latest
 // evaluation are undefined and one has failed. A failure is forgotten once it is
 // returned, since its cause may pass.
 func (w *Workspace) Failure(results ...float64) (first error) {

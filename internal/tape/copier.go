@@ -1,6 +1,9 @@
 package tape
 
-import "cmp"
+import (
+	"cmp"
+	"slices"
+)
 
 // copier builds the vertices of one Graph again in another or the same one, on
 // other operands. What comes to a number is folded.
@@ -78,21 +81,18 @@ func (c *copier) operation(v vertex) Expr {
 
 // call leaves a model's own functions to its solves, which can report their errors.
 func (c *copier) call(f function, args []Expr) Expr {
-	numbers, ok := constants(args)
-	if !ok || c.to == c.from {
+	if c.to == c.from || !allNumbers(args) {
 		return c.to.invoke(f, args)
+	}
+	numbers := make([]float64, len(args))
+	for i, e := range args {
+		numbers[i] = e.scale
 	}
 	value, err := callOnce(f, numbers)
 	c.failure = cmp.Or(c.failure, err)
 	return Constant(value)
 }
 
-func constants(args []Expr) (numbers []float64, ok bool) {
-	numbers = make([]float64, len(args))
-	for i, e := range args {
-		if numbers[i], ok = e.Constant(); !ok {
-			return nil, false
-		}
-	}
-	return numbers, true
+func allNumbers(args []Expr) bool {
+	return !slices.ContainsFunc(args, func(e Expr) bool { return e.node != 0 })
 }

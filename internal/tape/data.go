@@ -68,8 +68,9 @@ func (g *Graph) SumRows(e Expr, rows int) Expr {
 	}
 	s, args := newRowSum(g, body)
 	if len(args) == 0 {
-		total, _ := callOnce(s, nil) // only a user's function can fail
-		return Constant(total)
+		if total, err := callOnce(s, nil); err == nil { // or else a solve will name the row
+			return Constant(total)
+		}
 	}
 	return g.invoke(s, args)
 }

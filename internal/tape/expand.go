@@ -68,13 +68,13 @@ func (x *Expansion) Expand(e Expr) (Expr, error) {
 // operation leaves any error in the copier.
 func (x *Expansion) operation(v vertex) Expr {
 	c, g := x.c, x.c.to
-	var pair [2]int32
-	args := c.imagesOf(c.from.operands(v, &pair))
-	if _, foldable := constants(args); foldable || v.op < LogSumExp {
-		return c.operation(v)
-	}
 	if len(g.vertices)+len(g.terms.arg) > maxExpansion {
 		return x.refuse("written out, its data and tables take more than %d terms", maxExpansion)
+	}
+	var pair [2]int32
+	args := c.imagesOf(c.from.operands(v, &pair))
+	if v.op < LogSumExp || allNumbers(args) {
+		return c.operation(v)
 	}
 	switch v.op {
 	case LogSumExp:
@@ -108,13 +108,16 @@ func (x *Expansion) sumRows(body rowBody) Expr {
 	return c.to.Sum(terms...)
 }
 
-// logSumExp is m + log(1 + t), with m = max(a, b) and t = exp(a + b − 2m). Nothing
-// overflows, and at a = b either slope of the one maximum gives the right
-// derivatives. The format has no log1p, but log(1 + t) = 2 atanh(t/(2 + t)).
+// logSumExp is max(a, b) + log(1 + t), with t = exp(−|a − b|), so nothing overflows.
+// One comparison decides both kinks, and so they cancel at a = b. It also avoids the
+// format's max, whose second derivatives the AMPL Solver Library can get wrong.
+// The format has no log1p, but log(1 + t) = 2 atanh(t/(2 + t)).
 func (g *Graph) logSumExp(a, b Expr) Expr {
-	m := g.Binary(Max, a, b)
-	t := g.Unary(Exp, g.Sum(a, b, m.Times(-2)))
-	return g.Sum(m, g.Unary(Atanh, g.Binary(Div, t, g.Sum(t, Constant(2)))).Times(2))
+	takesB := g.Binary(Less, a, b)
+	takesA := g.Sum(Constant(1), takesB.Times(-1))
+	t := g.Unary(Exp, g.Binary(Mul, g.Sum(takesB.Times(2), Constant(-1)), g.Sum(a, b.Times(-1))))
+	tail := g.Unary(Atanh, g.Binary(Div, t, g.Sum(t, Constant(2)))).Times(2)
+	return g.Sum(g.Binary(Mul, takesA, a), g.Binary(Mul, takesB, b), tail)
 }
 
 // piecewise adds up the polynomials, each times 1 where it holds and 0 elsewhere.

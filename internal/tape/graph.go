@@ -12,7 +12,7 @@
 // the cost follows the small nonlinear elements. Nothing here is recursive.
 //
 // An expression of data has a value in each row of the data. Its sum over the rows
-// is a single call, of a Function that runs one copy of it on blocks of rows.
+// is a single call, of a function that runs one copy of it on blocks of rows.
 package tape
 
 import (

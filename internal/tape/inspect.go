@@ -17,7 +17,7 @@ func (g *Graph) leaf(e Expr, op Op) (number int, ok bool) {
 }
 
 // Value evaluates one expression, at a cost that follows its own size. It is NaN
-// if e has a variable that x lacks, or a Function that fails.
+// if e has a variable that x lacks, or a call that fails.
 func (g *Graph) Value(e Expr, x, parameters []float64) float64 {
 	if v := g.vertices[e.node]; v.op == variable {
 		return e.scale * elementOf(x, v.a)

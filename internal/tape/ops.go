@@ -68,7 +68,7 @@ const (
 	// which repeated nodes are found, and so the last bits of derivatives.
 	LogSumExp // log(eᵃ + eᵇ)
 	apply     // a curve.Curve of one operand
-	call      // a Function of any number of operands
+	call      // a function of any number of operands
 	column    // a number in each row
 	matVec    // a matrix times operands
 )

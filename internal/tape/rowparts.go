@@ -1,6 +1,9 @@
 package tape
 
 import (
+	"fmt"
+	"slices"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/trilha-nlp/trilha/internal/crew"
@@ -64,7 +67,25 @@ func (e *rowEvaluator) Value(args []float64) (float64, error) {
 	for _, part := range e.values {
 		total = total.plus(part.value())
 	}
+	if !vec.Finite(total.value()) {
+		return total.value(), e.undefinedRow()
+	}
 	return total.value(), nil
+}
+
+// undefinedRow names the first row without a finite value. There is none if the sum has only overflowed.
+func (e *rowEvaluator) undefinedRow() error {
+	part := slices.IndexFunc(e.values, func(s exactSum) bool { return !vec.Finite(s.value()) })
+	if part < 0 {
+		return nil
+	}
+	b := e.begin(part, 0)
+	for b.next() {
+		if r := vec.FirstNotFinite(b.value(b.root())); r >= 0 {
+			return fmt.Errorf("a sum over data %q has %v in row %d", e.name, b.value(b.root())[r], b.row+r)
+		}
+	}
+	return nil
 }
 
 func (e *rowEvaluator) Gradient([]bool) ([]float64, error) {
@@ -97,10 +118,7 @@ func (e *rowEvaluator) pass(o orders) {
 }
 
 func (e *rowEvaluator) runPart(part, thread int) {
-	if e.blocks[thread] == nil {
-		e.blocks[thread] = newRowBlock(e.rowSum, e.args, e.length)
-	}
-	b, o, n := e.blocks[thread], e.running, len(e.args)
+	b, o, n := e.begin(part, thread), e.running, len(e.args)
 	if o.first {
 		e.gradients[part] = vec.Resize(e.gradients[part], n)
 		clear(e.gradients[part])
@@ -109,7 +127,7 @@ func (e *rowEvaluator) runPart(part, thread int) {
 		b.resetCurvature()
 	}
 	var total exactSum
-	for b.begin(e.cut(part), e.cut(part+1)); b.next(); {
+	for b.next() {
 		for _, value := range b.value(b.root()) {
 			total = total.plus(value)
 		}
@@ -130,7 +148,12 @@ func (e *rowEvaluator) runPart(part, thread int) {
 	}
 }
 
-// cut returns the first row of a part.
-func (e *rowEvaluator) cut(part int) int {
-	return int(int64(e.body.rows) * int64(part) / int64(len(e.values)))
+// begin returns a thread's block, ready for the first rows of a part.
+func (e *rowEvaluator) begin(part, thread int) *rowBlock {
+	if e.blocks[thread] == nil {
+		e.blocks[thread] = newRowBlock(e.rowSum, e.args, e.length)
+	}
+	cut := func(part int) int { return int(int64(e.body.rows) * int64(part) / int64(len(e.values))) }
+	e.blocks[thread].begin(cut(part), cut(part+1))
+	return e.blocks[thread]
 }

@@ -15,6 +15,7 @@ import (
 // so the width of a matrix matters only to dense linear algebra.
 type rowSum struct {
 	body rowBody
+	name string // of its first data
 	// phi has the channels for variables and the columns for parameters. Only its
 	// nodes are used: φ is the last.
 	phi       *Program
@@ -48,7 +49,7 @@ const maxRowProducts = 1 << 22
 
 // newRowSum also returns the operands of the sum. The body must have no call.
 func newRowSum(g *Graph, body rowBody) (s *rowSum, args []Expr) {
-	s = &rowSum{body: body}
+	s = &rowSum{body: body, name: g.data[g.vertices[body.nodes[0]].a].name}
 	c := newCopier(g, NewGraph(len(body.nodes), 0))
 	addChannel := func(node int32, matrix *datamatrix.Matrix, operands ...int32) {
 		c.images[node] = c.to.Variables(1).At(0)

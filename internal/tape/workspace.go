@@ -12,7 +12,7 @@ import (
 // Workspace evaluates a Program. Calls at the same point share their sweeps, and
 // none allocates after the first of its kind. Calls from several goroutines take
 // turns. All slices must have the Program's lengths. What is undefined comes out
-// as NaN or ±Inf, and Failure tells if a Function was the cause.
+// as NaN or ±Inf, and Failure tells if a call was the cause.
 type Workspace struct {
 	mu   sync.Mutex
 	p    *Program
@@ -144,7 +144,7 @@ func (w *Workspace) evaluate(x []float64) {
 	if w.evaluated && sameBits(x, w.values) && sameBits(w.used, parameters) {
 		return
 	}
-	w.evaluated = false // in case a Function panics
+	w.evaluated = false // in case a user's function panics
 	copy(w.values, x)
 	copy(w.used, parameters)
 	w.sweepValues(0, w.p.segments[0].node)

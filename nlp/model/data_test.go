@@ -1,9 +1,11 @@
 package model_test
 
 import (
+	"errors"
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -173,6 +175,20 @@ func TestZerosInTheDataCancelWhatIsUndefined(t *testing.T) {
 			t.Errorf("derivatives %v", described[0])
 		}
 		checkClose(t, "derivatives", 1e-14, described[0], described[1]...)
+	}
+}
+
+func TestAnUndefinedRowIsNamed(t *testing.T) {
+	values := slices.Repeat([]float64{1}, 9000)
+	values[5001], values[8000] = -1, -1
+	for _, start := range []func(m *model.Model) model.Expr{
+		func(m *model.Model) model.Expr { return m.Var("x") }, func(*model.Model) model.Expr { return model.Const(0) },
+	} {
+		m := model.New()
+		m.Minimize(model.SumRows(model.Log(m.Column("y", values)).Plus(start(m))).Plus(m.Var("z")))
+		if _, err := nlp.Solve(t.Context(), m.Problem(), nil); !errors.Is(err, nlp.ErrUndefined) || !strings.Contains(err.Error(), `"y" has NaN in row 5001`) {
+			t.Errorf("got %v", err)
+		}
 	}
 }
 
