@@ -100,9 +100,8 @@ func (l line) guess() estimate {
 	if e.good() || e.credible() && e.tooShort() || relativeStep*other == 0 {
 		return e
 	}
-	// A flat line at the shorter step says only that it is too short.
-	second := l.try(relativeStep * other)
-	if second.beats(e) && !second.flat() || e.flat() && second.defined() && !second.flat() {
+	// A flat line may only mean a step that is too short, so any other is a better start.
+	if second := l.try(relativeStep * other); second.defined() && !second.flat() && (e.flat() || second.beats(e)) {
 		return second
 	}
 	return e

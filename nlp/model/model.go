@@ -39,8 +39,7 @@ type Model struct {
 
 	objective tape.Expr
 	maximize  bool
-
-	threads int
+	threads   int
 
 	// mu guards what the methods that only read the model fill in on demand.
 	mu      sync.Mutex
