@@ -142,7 +142,9 @@ func TestDifferencesNearASingularityAndAKink(t *testing.T) {
 		{func(x float64) float64 { return 0.7 * (1 - math.Exp(-x/1e9)) }, 1, 0.7e-9, 1e-16},
 		{func(x float64) float64 { return math.Tanh(1e9 * x) }, 0, 1e9, 1e2},
 		{func(x float64) float64 { return x * x * x }, 0, 0, 1e-15},
-		{func(x float64) float64 { return math.Cosh(x-1) + 1e-9*rand.New(rand.NewPCG(math.Float64bits(x), 0)).Float64() }, 1, 0, 1e-5},
+		{func(x float64) float64 {
+			return math.Cosh(x-1) + 1e-9*rand.New(rand.NewPCG(math.Float64bits(x), 0)).Float64()
+		}, 1, 0, 1e-5},
 		{func(x float64) float64 { return float64(float32(math.Exp(x))) }, 0, 1, 1e-3},
 	} {
 		gradient, _ := derivatives(t, &Function{Func: func(args []float64) (float64, error) { return c.f(args[0]), nil }}, c.x)
