@@ -62,7 +62,7 @@ func (s *Solver) differenceHessian(ctx context.Context, hessian *sparse.Matrix, 
 	for j, size := range sizes {
 		scales[j] = 1 / size
 	}
-	err := differ.Differentiate(ctx, x, &findiff.Domain{Lower: o.Lower, Upper: o.Upper, Scales: scales}, true)
+	err := differ.Differentiate(ctx, x, &findiff.Domain{Lower: o.Lower, Upper: o.Upper, Scales: scales})
 	copy(hessian.Values, differ.Values)
 	mirror := len(lower)
 	for k, e := range lower {
@@ -115,7 +115,7 @@ func (s *Solver) differentiateBy(ctx context.Context, k int, dst, x, y []float64
 	}, len(dst), 1, sparse.Dense(len(dst), 1, false))
 	inUnit := func(rates []float64, unit float64) error {
 		domain := findiff.Domain{Lower: []float64{math.Inf(-1)}, Upper: []float64{math.Inf(1)}, Scales: []float64{1 / unit}}
-		err := differ.Differentiate(ctx, []float64{0}, &domain, true)
+		err := differ.Differentiate(ctx, []float64{0}, &domain)
 		copy(rates, differ.Values)
 		return err
 	}

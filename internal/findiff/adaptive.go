@@ -89,16 +89,6 @@ func (a *Adaptive) Travel(x []float64) (most float64) {
 	return most
 }
 
-// Steps returns the same in forward steps.
-func (a *Adaptive) Steps(x []float64) (most float64) {
-	for j := range a.stencils {
-		if step := a.stencils[j].forward; step > 0 {
-			most = max(most, math.Abs(x[j]-a.x[j])/step)
-		}
-	}
-	return most
-}
-
 // Step returns the latest step of variable j.
 func (a *Adaptive) Step(j int) float64 { return math.Abs(a.stencils[j].step) }
 

@@ -58,19 +58,22 @@ func (a *Adaptive) absorb(scheme Scheme, travel float64) {
 	a.weighRows()
 }
 
-// learn takes the value and the coefficients from the samples. A coefficient that is lost in
-// the noise keeps half its last size, as far as that is still possible, so that a short step grows again.
+// learn takes the value and the coefficients from the samples. A good step leaves those above
+// the curvature in the noise. Such a one keeps half its size, so that a short step grows again.
 func (e *Entry) learn(w *weights, noise float64) {
 	e.Value, e.Scatter, e.Curvature = w.apply(0, e), noise*w.gain[0], 0
 	e.taylor[0] = math.Abs(e.Value)
 	for order := 1; order < w.points; order++ {
 		found, blur := w.apply(order, e), significant*noise*w.gain[order]
-		if math.Abs(found) <= blur {
+		switch told := math.Abs(found) > blur; {
+		case told && order == 1:
+			e.taylor[1], e.Curvature = math.Abs(found), 2*found
+		case told:
+			e.taylor[order] = math.Abs(found)
+		case order == 1:
+			e.taylor[1] = 0
+		default:
 			e.taylor[order] = min(e.taylor[order]/2, blur)
-			continue
-		}
-		if e.taylor[order] = math.Abs(found); order == 1 {
-			e.Curvature = 2 * found
 		}
 	}
 }
@@ -95,9 +98,14 @@ func fifth(taylor *[FourthOrder]float64, size float64) float64 {
 	return max(taylor[3], taylor[2]/length) / length
 }
 
-// tidy rounds the value, if that is within its error.
+// tidy rounds the value, or drops it, if that is within its error.
 func (e *Entry) tidy(scheme Scheme) {
 	size := math.Abs(e.Value)
+	if size <= significant*e.Scatter && e.taylor[1] == 0 {
+		// The function may well not depend on the variable, and noise would lead that astray.
+		e.Value, e.Truncation = 0, e.Truncation+size
+		return
+	}
 	allowed := min(1e-8*size, 10*e.Scatter+1e-12*size)
 	if scheme == Forward {
 		allowed = min(1e-6*size, 10*e.Scatter)

@@ -61,6 +61,9 @@ func (e *estimate) refine(offsets *[window]float64, base, x float64) {
 	value := extrapolate(offsets[:], e.slopes[:])
 	noise := vec.Epsilon * (math.Abs(base) + math.Abs(value*x)) / math.Abs(offsets[0])
 	doubt := math.Abs(value-extrapolate(offsets[:window-1], e.slopes[:window-1])) + noise
+	// The slopes of an odd function are even, so its last term vanishes. The one before tells the next.
+	short, long := value-extrapolate(offsets[:2], e.slopes[:2]), value-extrapolate(offsets[2:], e.slopes[2:])
+	doubt += math.Abs(short*long) / max(math.Abs(value), math.Abs(long), math.SmallestNonzeroFloat64)
 	if doubt < e.doubt {
 		e.value, e.doubt, e.rises = value, doubt, 0
 	} else {
@@ -71,13 +74,9 @@ func (e *estimate) refine(offsets *[window]float64, base, x float64) {
 }
 
 // tidy returns the value and its error.
-func (e *estimate) tidy(careful bool) (value, doubt float64) {
+func (e *estimate) tidy() (value, doubt float64) {
 	size := math.Abs(e.value)
-	allowed := 1e-7 * size
-	if careful {
-		allowed = min(1e-8*size, 10*e.doubt+1e-12*size)
-	}
-	value, shift := shorten(e.value, allowed)
+	value, shift := shorten(e.value, min(1e-8*size, 10*e.doubt+1e-12*size))
 	return value, e.doubt + shift
 }
 

@@ -3,7 +3,8 @@
 //
 // The slope s(t) = (F(x + t·eⱼ) − F(x))/t is smooth in t, and s(0) is the
 // derivative. Each estimate extrapolates to t = 0 the polynomial through a few
-// slopes, which treats central and one-sided differences alike.
+// slopes, which treats central and one-sided differences alike. [Differ] serves
+// checks and sensitivities, and [Adaptive] the iterations of a solve.
 package findiff
 
 import (
@@ -15,11 +16,8 @@ import (
 )
 
 const (
-	// quickStep is ∛ε, where the truncation and the round-off of a second-order
-	// difference balance.
-	quickStep = 6e-6
-	// carefulStep is the longest step of an extrapolation.
-	carefulStep = 1e-2
+	// firstStep is the longest step of an extrapolation.
+	firstStep = 1e-2
 	// shrink is the ratio of one pair of steps to the next. It is no power of two,
 	// so that rounding errors do not repeat.
 	shrink = 0.23
@@ -40,7 +38,7 @@ type Domain struct {
 	Lower, Upper []float64
 	// Scales holds the inverse of each variable's typical size. Nil or zero means 1.
 	Scales []float64
-	// Brief starts careful steps a thousand times shorter, for a second opinion on a
+	// Brief starts the steps a thousand times shorter, for a second opinion on a
 	// function with fine features.
 	Brief bool
 }
@@ -52,12 +50,12 @@ func (d *Domain) typical(j int) float64 {
 	return 1
 }
 
-// Differ estimates the entries of one sparse Jacobian.
+// Differ estimates the entries of one sparse Jacobian as exactly as it can, at one point.
 type Differ struct {
 	// Values holds the derivatives in the order of the pattern. A variable whose
 	// bounds leave no room has zeros, and an entry that has no estimate is NaN.
 	Values []float64
-	// Errors holds, after a careful call, an estimate of each value's error.
+	// Errors holds an estimate of each value's error.
 	Errors []float64
 	// Evaluations counts the calls of the function.
 	Evaluations int
@@ -108,13 +106,11 @@ func New(f Func, rows, cols int, pattern []sparse.Entry) *Differ {
 // Groups returns the number of sets of variables that are moved together.
 func (d *Differ) Groups() int { return len(d.groups) }
 
-// Differentiate fills Values at x, which lies in the domain. A quick call takes
-// two evaluations for each group, and is good to about 1e-10 on a well-scaled
-// function. A careful one shortens the steps until the estimates agree, which
-// mostly takes four to eight, and fills Errors too.
+// Differentiate fills Values and Errors at x, which lies in the domain. It shortens the steps
+// until the estimates agree, which mostly takes four to eight evaluations for each group.
 //
 // An error is the context's, or the function's where no step avoids it.
-func (d *Differ) Differentiate(ctx context.Context, x []float64, domain *Domain, careful bool) error {
+func (d *Differ) Differentiate(ctx context.Context, x []float64, domain *Domain) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
@@ -126,7 +122,7 @@ func (d *Differ) Differentiate(ctx context.Context, x []float64, domain *Domain,
 	clear(d.Values)
 	clear(d.Errors)
 	for _, group := range d.groups {
-		if err := d.differentiateGroup(ctx, x, domain, group, careful); err != nil {
+		if err := d.differentiateGroup(ctx, x, domain, group); err != nil {
 			return err
 		}
 	}
@@ -135,15 +131,15 @@ func (d *Differ) Differentiate(ctx context.Context, x []float64, domain *Domain,
 
 // differentiateGroup tries both sides of x, then each side alone: a function
 // can end at x with no bound to say so.
-func (d *Differ) differentiateGroup(ctx context.Context, x []float64, domain *Domain, group []int32, careful bool) error {
+func (d *Differ) differentiateGroup(ctx context.Context, x []float64, domain *Domain, group []int32) error {
 	var failure error
 	for _, side := range [...]float64{0, 1, -1} {
-		d.plan(x, domain, group, side, careful)
-		failure = d.sample(ctx, x, careful)
+		d.plan(x, domain, group, side)
+		failure = d.sample(ctx, x)
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if d.collect(careful) {
+		if d.collect() {
 			return nil
 		}
 	}
@@ -151,7 +147,7 @@ func (d *Differ) differentiateGroup(ctx context.Context, x []float64, domain *Do
 		return failure
 	}
 	for k := range group {
-		if err := d.differentiateGroup(ctx, x, domain, group[k:k+1], careful); err != nil {
+		if err := d.differentiateGroup(ctx, x, domain, group[k:k+1]); err != nil {
 			return err
 		}
 	}
@@ -159,18 +155,16 @@ func (d *Differ) differentiateGroup(ctx context.Context, x []float64, domain *Do
 }
 
 // plan chooses the first steps. side is the direction to prefer, or 0 for both.
-func (d *Differ) plan(x []float64, domain *Domain, group []int32, side float64, careful bool) {
+func (d *Differ) plan(x []float64, domain *Domain, group []int32, side float64) {
 	d.probes, d.estimates = d.probes[:0], d.estimates[:0]
 	for _, j := range group {
 		below, above, typical := x[j]-domain.Lower[j], domain.Upper[j]-x[j], domain.typical(int(j))
 		if !(below+above > 64*vec.Epsilon*math.Abs(x[j])) {
 			continue
 		}
-		step := quickStep
-		if careful {
-			if step = carefulStep; domain.Brief {
-				step /= 1000
-			}
+		step := firstStep
+		if domain.Brief {
+			step /= 1000
 		}
 		step *= max(math.Abs(x[j]), typical)
 		p := probe{variable: int(j), step: step, partner: -1}
@@ -195,7 +189,7 @@ func (d *Differ) plan(x []float64, domain *Domain, group []int32, side float64, 
 
 // sample evaluates at pairs of ever shorter steps until every estimate is closed.
 // It returns the function's latest error.
-func (d *Differ) sample(ctx context.Context, x []float64, careful bool) (failure error) {
+func (d *Differ) sample(ctx context.Context, x []float64) (failure error) {
 	defer func() {
 		for _, p := range d.probes {
 			d.x[p.variable] = x[p.variable]
@@ -212,7 +206,7 @@ func (d *Differ) sample(ctx context.Context, x []float64, careful bool) (failure
 				failure = err
 				vec.Fill(d.shifted, math.NaN())
 			}
-			if !d.absorb(x, careful) {
+			if !d.absorb(x) {
 				factor, retreats = retreat, retreats+1
 				break
 			}
@@ -246,7 +240,7 @@ func (d *Differ) move(x []float64, second bool) (moved bool) {
 
 // absorb passes the latest values to the open estimates, and reports whether all
 // were defined.
-func (d *Differ) absorb(x []float64, careful bool) (defined bool) {
+func (d *Differ) absorb(x []float64) (defined bool) {
 	defined = true
 	for k := range d.estimates {
 		e := &d.estimates[k]
@@ -256,10 +250,8 @@ func (d *Differ) absorb(x []float64, careful bool) (defined bool) {
 		}
 		if !e.add(p.offsets[0], d.shifted[e.row]-d.base[e.row]) {
 			defined = false
-		} else if careful {
+		} else {
 			e.refine(&p.offsets, d.base[e.row], x[p.variable])
-		} else if e.points == 2 {
-			e.value, e.doubt, e.closed = extrapolate(p.offsets[:2], e.slopes[:2]), 0, true
 		}
 		if e.closed {
 			p.open--
@@ -269,10 +261,10 @@ func (d *Differ) absorb(x []float64, careful bool) (defined bool) {
 }
 
 // collect copies out the estimates, and reports whether each has a value.
-func (d *Differ) collect(careful bool) (complete bool) {
+func (d *Differ) collect() (complete bool) {
 	complete = true
 	for _, e := range d.estimates {
-		d.Values[e.place], d.Errors[e.place] = e.tidy(careful)
+		d.Values[e.place], d.Errors[e.place] = e.tidy()
 		complete = complete && vec.Finite(e.value)
 	}
 	return complete

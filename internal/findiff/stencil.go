@@ -13,8 +13,8 @@ type stencil struct {
 	offsets  [FourthOrder]float64 // as they are after rounding
 	points   Scheme               // sampled so far
 
-	wanted, forward float64 // the step before bounds and failures cut it, and that of a forward difference
-	failures        int
+	wanted   float64 // the step before bounds and failures cut it
+	failures int
 }
 
 // lay sets the offsets around x for the given step, within the room below and above.

@@ -24,7 +24,7 @@ func (a *Adaptive) plan(scheme Scheme) (changed bool) {
 		if suits && step < misfit*s.wanted && s.wanted < misfit*step {
 			continue
 		}
-		s.wanted, s.forward, s.failures = step, a.step(j, Forward), 0
+		s.wanted, s.failures = step, 0
 		s.lay(a.x[j], step, a.x[j]-a.domain.Lower[j], a.domain.Upper[j]-a.x[j], scheme)
 		changed = changed || s.step != 0
 	}

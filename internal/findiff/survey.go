@@ -90,7 +90,7 @@ func (a *Adaptive) readSurvey() (factor float64) {
 	for i := range a.rows {
 		r := &a.rows[i]
 		if r.table[0] = a.base[i]; vec.FirstNotFinite(r.table[:]) >= 0 {
-			r.surveyed, factor, flat = 0, 1.0/respace, false
+			r.surveyed, r.bend, factor, flat = 0, 0, 1.0/respace, false
 			continue
 		}
 		level, finding := noise.Estimate(r.table)

@@ -34,7 +34,7 @@ type differences struct {
 // source is the constraints, the objective, or the two with the objective last.
 type source struct {
 	*findiff.Adaptive
-	careful     *findiff.Differ
+	careful     *findiff.Differ // for work outside a solve
 	constraints int
 	objective   bool
 	own         []findiff.Func
@@ -139,7 +139,7 @@ func (d *differences) differentiate(s *source, x []float64) error {
 	if d.apart {
 		before := s.careful.Evaluations
 		defer func() { p.Evaluations += s.careful.Evaluations - before }()
-		return s.careful.Differentiate(d.ctx, x, &d.domain, true)
+		return s.careful.Differentiate(d.ctx, x, &d.domain)
 	}
 	var base []float64
 	if f, c, known := p.Recall(x); known {

@@ -84,16 +84,22 @@ func (d *differences) weigh(s *original.Solution) (held findiff.Scheme) {
 	return held
 }
 
-// blame reports whether forward differences or an old estimate of the noise may have stalled a run,
-// and rules both out from now on.
+// doubtNoise has the noise measured again, since a run that ends undecided may have underrated it.
+func (d *differences) doubtNoise() {
+	if d == nil {
+		return
+	}
+	d.problem.ForgetSlopes()
+	for _, s := range d.sources {
+		s.DoubtNoise()
+	}
+}
+
+// blame reports whether forward differences may have stalled a run, and rules them out from now on.
 func (d *differences) blame() bool {
 	if d == nil || d.stalled {
 		return false
 	}
 	d.stalled = true
-	d.problem.ForgetSlopes()
-	for _, s := range d.sources {
-		s.DoubtNoise()
-	}
 	return true
 }

@@ -114,6 +114,7 @@ func (r *Runner) attempt(method, reason string, start []float64, options standar
 	if r.attempts++; r.attempts > 1 {
 		r.Loop.Logger.Info().Str("event", "attempt").Str("method", method).Str("reason", cmp.Or(r.reason, reason)).Send()
 		r.lap()
+		r.differences.doubtNoise()
 	}
 	r.Current, r.reason, r.factorizations = method, "", r.Factorizations()
 	options.Fresh, r.problem.Units = r.attempts == 1 && !r.Warm, r.units.current()

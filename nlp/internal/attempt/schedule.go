@@ -13,10 +13,6 @@ const (
 	lostSignal, faintSignal, idlePoints = 3, 100, 4
 	// The next differences are central below these signals of forward and of central ones, and forward again above clearSignal.
 	weakForward, weakCentral, clearSignal = 2e3, 1e4, 1e6
-	// maxForwards in a row are followed by a central one, which measures the curvature that their steps need.
-	maxForwards = 10
-	// A move of less than fewSteps of a forward difference is within its bias.
-	fewSteps = 30
 	// After a move below the share lastMove, the points to come are likely within one checked stencil.
 	lastMove = 1e-4
 )
@@ -26,7 +22,6 @@ type schedule struct {
 	// scheme is that of the point in progress, least the lowest for the points to come, and asked
 	// what the judge needs of the point that it has just seen.
 	scheme, least, asked findiff.Scheme
-	forwards             int
 	checkedAhead         bool
 	// stalled says that a run has stalled, which forward differences may have caused.
 	stalled bool
@@ -42,14 +37,11 @@ func (c *schedule) choose(last *findiff.Adaptive, x []float64) {
 		return
 	}
 	c.scheme = max(c.least, findiff.Forward)
-	if c.stalled || c.forwards >= maxForwards || c.forwards > 0 && last.Steps(x) < fewSteps {
+	if c.stalled {
 		c.scheme = max(c.scheme, findiff.Central)
 	}
 	if c.scheme == findiff.Central && !c.checkedAhead && last.Travel(x) < lastMove {
 		c.scheme, c.checkedAhead = findiff.Checked, true
-	}
-	if c.forwards++; c.scheme > findiff.Forward {
-		c.forwards = 0
 	}
 }
 

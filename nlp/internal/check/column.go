@@ -47,7 +47,7 @@ func (d *column) estimate(differ *findiff.Differ, brief bool) error {
 	if p.VariableScales != nil {
 		domain.Scales = p.VariableScales[j:]
 	}
-	err := differ.Differentiate(c.ctx, c.X[j:j+1], &domain, true)
+	err := differ.Differentiate(c.ctx, c.X[j:j+1], &domain)
 	d.x[j] = c.X[j]
 	return err
 }
