@@ -33,6 +33,16 @@ func withNoise(p *nlp.Problem, share float64, seed uint64) *nlp.Problem {
 	return p
 }
 
+func inSinglePrecision(p *nlp.Problem) *nlp.Problem {
+	exact := p.Func
+	p = upTo(0, p)
+	p.Func = func(x []float64) (float64, error) {
+		f, err := exact(x)
+		return float64(float32(f)), err
+	}
+	return p
+}
+
 func valuesOnly(f func(x []float64) float64, start ...float64) *nlp.Problem {
 	return &nlp.Problem{Start: start, Func: func(x []float64) (float64, error) { return f(x), nil }}
 }

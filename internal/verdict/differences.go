@@ -78,9 +78,3 @@ func (j *Judge) Passes() bool { return j.passes(&j.Current) }
 
 // NearlySolved reports that the residuals of Current are small in the units of the attempt.
 func (j *Judge) NearlySolved() bool { return j.Current.Working.Max() <= nearlySolved }
-
-// bendsDown reports that differences found f concave in a variable which no row and no bound holds.
-func (m *meter) bendsDown(s *Point, j int) bool {
-	p, d := m.problem, m.doubt
-	return d != nil && p.Sense*d.Curvature[j] < 0 && m.term[j] == math.Abs(p.Gradient[j]) && m.term[j] <= math.Abs(d.Curvature[j])*flatStep*m.size[j]
-}

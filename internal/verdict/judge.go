@@ -23,8 +23,6 @@ const (
 	safety = 10
 	// nearlySolved is the working residual from which on curvature is worth its cost.
 	nearlySolved = 1e-3
-	// standstill is the share of f below which its change shows that the solution is near.
-	standstill = 1e-8
 	// At these working residuals the multipliers first mean something.
 	nearlyFeasible, roughlyBalanced = 1e-2, 0.5
 	// The rows of a fine grid are small wherever they are, so their backward error must be below rowsHold too.
@@ -120,10 +118,6 @@ func (j *Judge) Measure(doubt *Doubt) Rank {
 	}
 	// An earlier point's curvature tells whether this one's could make a success.
 	promising := s.Working.Max() <= max(nearlySolved, j.tolerances.Acceptable)
-	if j.problem.Frugal() {
-		// Curvature costs a gradient, so it waits until f stands still.
-		promising = s.Working.Max() <= j.tolerances.Acceptable || math.Abs(j.problem.Sense*s.Objective-j.lastValue) <= standstill*math.Abs(s.Objective)
-	}
 	if j.curvature.known {
 		j.measureDuals(s, &j.curvature)
 		promising = s.dualError() <= 2*leeway*j.tolerances.Acceptable || s.Working.Max() <= j.tolerances.Optimal

@@ -19,7 +19,6 @@ func (d *differences) measure(r *Runner, p *standard.Point, y []float64) {
 		return
 	}
 	s := &r.Judge.Current
-	d.follow(s.Objective, d.problem.Noise.OfObjective())
 	for round := 0; ; round++ {
 		held := d.weigh(&s.Solution)
 		if r.Judge.Measure(&d.doubt); !s.Defined || round == maxRefinements || d.problem.Func == nil {

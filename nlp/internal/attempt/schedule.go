@@ -1,16 +1,14 @@
 package attempt
 
 import (
-	"math"
-
 	"github.com/trilha-nlp/trilha/internal/findiff"
 	"github.com/trilha-nlp/trilha/internal/verdict"
 )
 
 // The signal of a point is what it could gain over what the errors of its differences could feign.
 const (
-	// Below lostSignal the differences no longer show the way; nor below faintSignal, after idlePoints at which f stood still.
-	lostSignal, faintSignal, idlePoints = 3, 100, 4
+	// Below lostSignal the differences no longer show the way.
+	lostSignal = 3
 	// The next differences are central below these signals of forward and of central ones, and forward again above clearSignal.
 	weakForward, weakCentral, clearSignal = 2e3, 1e4, 1e6
 	// After a move below the share lastMove, the points to come are likely within one checked stencil.
@@ -25,9 +23,6 @@ type schedule struct {
 	checkedAhead         bool
 	// stalled says that a run has stalled, which forward differences may have caused.
 	stalled bool
-	// idle counts the points since f last moved from value by more than its noise.
-	idle  int
-	value float64
 }
 
 // choose sets the scheme for x. last has the differences of the point before.
@@ -45,14 +40,6 @@ func (c *schedule) choose(last *findiff.Adaptive, x []float64) {
 	}
 }
 
-// follow notes f at the next point.
-func (c *schedule) follow(value, noise float64) {
-	if c.idle++; math.Abs(value-c.value) > noise {
-		c.idle = 0
-	}
-	c.value = value
-}
-
 // review follows the judge's measure of a point whose differences have the scheme held. It sets
 // asked if they must be better, or else be taken again with a new estimate of the noise.
 func (c *schedule) review(j *verdict.Judge, held findiff.Scheme, final bool) {
@@ -63,7 +50,7 @@ func (c *schedule) review(j *verdict.Judge, held findiff.Scheme, final bool) {
 	case held > findiff.Forward && signal > clearSignal && !j.NearlySolved():
 		c.least = findiff.Forward
 	}
-	promise, lost := j.Promise(), signal <= lostSignal || c.idle >= idlePoints && signal <= faintSignal
+	promise, lost := j.Promise(), signal <= lostSignal
 	switch c.asked = 0; {
 	case held < findiff.Checked && (j.Passes() || c.stalled && promise >= verdict.Acceptable || lost && held == findiff.Central):
 		c.asked = findiff.Checked
