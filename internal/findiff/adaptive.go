@@ -67,7 +67,9 @@ func (a *Adaptive) Begin(functions []Func, spend func(evaluations int) error, do
 	a.hire(functions, len(a.x), len(a.base))
 	a.spend, a.domain, a.scheme, a.survey.taken = spend, domain, 0, false
 	clear(a.Entries)
-	clear(a.rows)
+	if clear(a.rows); a.objective >= 0 {
+		a.rows[a.objective].varies = true
+	}
 	clear(a.Noise)
 	clear(a.Weights)
 	clear(a.stencils)
@@ -127,7 +129,7 @@ func (a *Adaptive) Differentiate(ctx context.Context, x, base []float64, scheme 
 
 // take samples whole stencils. travel is the distance from the last point, or 0.
 func (a *Adaptive) take(ctx context.Context, scheme Scheme, travel float64) error {
-	if a.noiseIsStale() || scheme >= Checked && !a.NoiseIsFresh() && slices.ContainsFunc(a.rows, row.isNoisy) {
+	if a.noiseIsStale() || scheme >= Checked && !a.NoiseIsFresh() && slices.ContainsFunc(a.rows, func(r row) bool { return r.noisy }) {
 		if err := a.measureNoise(ctx); err != nil {
 			return err
 		}
@@ -154,11 +156,16 @@ func (a *Adaptive) moveTo(ctx context.Context, x, base []float64) error {
 	for j := range a.stencils {
 		a.stencils[j].points = 0
 	}
-	if copy(a.x, x); base != nil {
-		copy(a.base, base)
-	} else if err := a.evaluateBase(ctx); err != nil {
-		return err
+	if copy(a.x, x); base == nil {
+		if err := a.evaluateBase(ctx); err != nil {
+			return err
+		}
+		base = a.workers[0].values
 	}
+	for i, value := range base {
+		a.rows[i].varies = a.rows[i].varies || a.survey.taken && value != a.base[i]
+	}
+	copy(a.base, base)
 	a.weighRows()
 	return nil
 }

@@ -11,7 +11,7 @@ import (
 // gives nearly the accuracy of a central difference at half its cost.
 const (
 	// followSteps times its step bounds each variable's distance from the anchor.
-	followSteps = 3
+	followSteps = 10
 	// bendChange bounds the share by which curvature changes, for each size that the variables move.
 	bendChange = 10
 )

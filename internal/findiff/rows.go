@@ -27,6 +27,10 @@ type row struct {
 	// The last survey found the noise surveyed at the level then, and the change bend to second order.
 	surveyed, then, bend float64
 	table                [noise.Points]float64
+	// noisy says that its noise is more than round-off, and read that the survey in progress has found it.
+	noisy, read bool
+	// varies says that the row is known not to be constant, and moved that the latest stencils changed it.
+	varies, moved bool
 }
 
 // weighRows sets each row's sizes and noise from its value and its latest derivatives.
@@ -64,20 +68,18 @@ func (a *Adaptive) weighRows() {
 }
 
 // change returns the factor by which the level has changed since the survey.
-func (r row) change() float64 {
+func (r *row) change() float64 {
 	if r.then == 0 {
 		return 1
 	}
 	return r.level / r.then
 }
 
-func (r row) isNoisy() bool { return r.surveyed > noisy*max(r.then, r.rounded) }
-
 // hasDrifted reports a noisy row whose level has changed by more than the factor.
 func (a *Adaptive) hasDrifted(factor float64) bool {
 	for i := range a.rows {
 		r := &a.rows[i]
-		if change := r.change(); r.isNoisy() && (change > factor || change*factor < 1) {
+		if change := r.change(); r.noisy && (change > factor || change*factor < 1) {
 			return true
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/trilha-nlp/trilha/internal/noise"
 	"github.com/trilha-nlp/trilha/internal/parallel"
 	"github.com/trilha-nlp/trilha/internal/vec"
 )
@@ -47,13 +48,14 @@ func (s *sampler) hire(functions []Func, n, m int) {
 	}
 }
 
+// evaluateBase leaves the values at the latest point with the first worker.
 func (a *Adaptive) evaluateBase(ctx context.Context) error {
 	if err := cmp.Or(ctx.Err(), a.spend(1)); err != nil {
 		return err
 	}
 	w := &a.workers[0]
 	copy(w.x, a.x)
-	if err := w.f(a.base, w.x); err != nil || vec.FirstNotFinite(a.base) < 0 {
+	if err := w.f(w.values, w.x); err != nil || vec.FirstNotFinite(w.values) < 0 {
 		return err
 	}
 	return errUndefined
@@ -97,12 +99,13 @@ func (a *Adaptive) runJob(_ context.Context, worker, k int) {
 }
 
 func (a *Adaptive) runSurveyJob(w *worker, job *job) {
+	multiple := noise.Offset(int(job.point))
 	for j, x := range a.x {
 		below, above, move := x-a.domain.Lower[j], a.domain.Upper[j]-x, a.survey.move[j]
 		if above < min(below, 2*surveyPoints*move) {
 			move = -move
 		}
-		w.x[j] = x + float64(job.point)*vec.Clamp(move, -below/(2*surveyPoints), above/(2*surveyPoints))
+		w.x[j] = x + multiple*vec.Clamp(move, -below/(2*surveyPoints), above/(2*surveyPoints))
 	}
 	job.err = w.evaluate()
 	for i, value := range w.values {
@@ -120,10 +123,10 @@ func (w *worker) evaluate() error {
 
 func (s *stencil) lacks(point Scheme) bool { return s.step != 0 && s.points <= point }
 
-func (a *Adaptive) sampleSurvey(ctx context.Context, from, to Scheme) error {
+func (a *Adaptive) sampleSurvey(ctx context.Context, from, to int) error {
 	a.jobs = a.jobs[:0]
 	for point := from; point <= to; point++ {
-		a.jobs = append(a.jobs, job{point: point})
+		a.jobs = append(a.jobs, job{point: Scheme(point)})
 	}
 	return a.runBatch(ctx)
 }

@@ -2,6 +2,7 @@ package findiff
 
 import (
 	"math"
+	"slices"
 
 	"github.com/trilha-nlp/trilha/internal/vec"
 )
@@ -71,9 +72,12 @@ func (a *Adaptive) step(j int, scheme Scheme) float64 {
 	return max(min(share, longestStep)*size, shortestStep*math.Abs(a.x[j]), shortestStep*shortestStep*size)
 }
 
-// contradictsNoise reports that some stencil's highest difference is far above the noise.
-// Either the steps are too long, or the noise is larger than believed.
+// contradictsNoise reports that some stencil's highest difference is far above the noise: the steps are
+// too long, or the noise is larger than believed. So it is if no step changes a row that is not constant.
 func (a *Adaptive) contradictsNoise(scheme Scheme) bool {
+	for i := range a.rows {
+		a.rows[i].moved = false
+	}
 	for j := range a.stencils {
 		s := &a.stencils[j]
 		if s.step == 0 {
@@ -82,10 +86,12 @@ func (a *Adaptive) contradictsNoise(scheme Scheme) bool {
 		w := weightsOf(s.offsets[:scheme])
 		rows, places := a.column(j)
 		for k, i := range rows {
-			if math.Abs(w.apply(w.points-1, &a.Entries[places[k]])) > contradiction*a.Noise[i]*w.gain[w.points-1] {
+			e := &a.Entries[places[k]]
+			if math.Abs(w.apply(w.points-1, e)) > contradiction*a.Noise[i]*w.gain[w.points-1] {
 				return true
 			}
+			a.rows[i].moved = a.rows[i].moved || e.changes[0] != 0
 		}
 	}
-	return false
+	return slices.ContainsFunc(a.rows, func(r row) bool { return r.varies && !r.moved })
 }

@@ -5,50 +5,39 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/trilha-nlp/trilha/internal/noise"
 	"github.com/trilha-nlp/trilha/internal/vec"
 )
 
 const (
-	// A survey ends after firstPoints if they show round-off alone.
+	// A table begins with the base. A survey ends after firstPoints more if they show round-off alone.
 	firstPoints, surveyPoints = 3, noise.Points - 1
-	// The spacing of a survey changes by the factor respace, at most maxSurveys − 1 times.
-	respace, maxSurveys = 100, 3
+	// The spacing changes by the factor respace, at most maxSurveys − 1 times. It widens to at least the share leastWide.
+	respace, maxSurveys, leastWide = 100, 4, 1e-4
 )
 
-// survey is a line of evenly spaced points from x.
+// survey is a line of points from x.
 type survey struct {
 	x, move []float64
+	share   float64 // of its size, for the variable that moves most
 	taken   bool
 }
 
 // measureNoise surveys at a third of the central steps, where the noise matters to them.
 func (a *Adaptive) measureNoise(ctx context.Context) error {
-	for j := range a.x {
-		// Unequal moves keep the terms of a difference such as x − y from cancelling.
-		a.survey.move[j] = a.step(j, Central) / 3 * (0.5 + math.Mod(float64(j+1)*math.Phi, 1))
-	}
 	copy(a.survey.x, a.x)
-	for try, last := 0, 0.0; try < maxSurveys; try++ {
-		if err := a.sampleSurvey(ctx, 1, firstPoints); err != nil {
-			return err
-		}
-		if a.isSmooth() && try == 0 {
-			break
-		}
-		if err := a.sampleSurvey(ctx, firstPoints+1, surveyPoints); err != nil {
-			return err
-		}
-		factor := a.readSurvey()
-		if factor == 1 || last != 0 && factor != last {
-			break
-		}
-		floats.Scale(factor, a.survey.move)
-		last = factor
+	for j := range a.x {
+		a.survey.move[j] = a.step(j, Central) / 3 * unequal(j)
 	}
-	a.survey.taken = true
+	a.space(1, 0)
+	if err := a.sampleSurvey(ctx, 1, firstPoints); err != nil {
+		return err
+	}
+	if !a.readFirstPoints() {
+		if err := a.fillTables(ctx); err != nil {
+			return err
+		}
+	}
 	for j := range a.stencils {
 		rows, places := a.column(j)
 		for k, i := range rows {
@@ -57,55 +46,86 @@ func (a *Adaptive) measureNoise(ctx context.Context) error {
 			}
 		}
 	}
+	a.survey.taken = true
 	a.weighRows()
 	return nil
 }
 
-// isSmooth reads the first points of the tables. It reports that the rows move, and that their
-// third differences are round-off.
-func (a *Adaptive) isSmooth() bool {
-	smooth, moves, share := true, false, 0.0
+// unequal keeps the terms of a difference such as x − y from cancelling.
+func unequal(j int) float64 { return 0.5 + math.Mod(float64(j+1)*math.Phi, 1) }
+
+// space multiplies the survey's moves, and keeps each above the share least of its variable's size.
+func (a *Adaptive) space(factor, least float64) {
+	a.survey.share = 0
 	for j, move := range a.survey.move {
-		share = max(share, move/a.size(j))
+		share := vec.Clamp(factor*move/a.size(j), least*unequal(j), longestStep*unequal(j))
+		a.survey.move[j], a.survey.share = share*a.size(j), max(a.survey.share, share)
 	}
-	for i := range a.rows {
-		r := &a.rows[i]
-		first, second, third := r.table[1]-a.base[i], r.table[2]-r.table[1], r.table[3]-r.table[2]
-		blur := math.Abs(third - 2*second + first)
-		// A third difference has 20 times the variance of the noise.
-		r.surveyed, r.bend = blur/math.Sqrt(20), vec.Larger(0, math.Abs(third-first)-significant*blur)/(4*share*share)
-		// Values on a coarse grid, as in single precision, can have a third difference of zero by chance.
-		coarse := first != 0 && isSingle(r.table[1]) && isSingle(r.table[2])
-		smooth = smooth && !coarse && blur <= noisy*max(r.rounded, math.Abs(first)/share)
-		moves = moves || first != 0 && second != 0 && third != 0
-	}
-	return smooth && moves
 }
 
-func isSingle(value float64) bool { return float64(float32(value)) == value }
+// readFirstPoints reports that the third difference of each row is round-off.
+func (a *Adaptive) readFirstPoints() (smooth bool) {
+	smooth = true
+	for i := range a.rows {
+		r, share := &a.rows[i], a.survey.share
+		r.table[0] = a.base[i]
+		first := r.table[1] - r.table[0]
+		second, miss := noise.Difference(r.table[:3], 0), math.Abs(noise.Difference(r.table[:firstPoints+1], 0))
+		r.surveyed, r.bend, r.noisy = 0, 0, false
+		if r.read = miss <= noisy*max(r.rounded, math.Abs(first)/share) && (first != 0 || !r.varies); r.read {
+			r.surveyed = miss
+		}
+		if bend := math.Abs(second) - significant*miss; bend > 0 {
+			r.bend = bend / (share * share)
+		}
+		smooth = smooth && r.read
+	}
+	return smooth
+}
 
-// readSurvey takes each row's noise from its table, and returns the factor for a better spacing.
-func (a *Adaptive) readSurvey() (factor float64) {
-	factor, flat := 1.0, true
+// fillTables takes the other points, and then all of them at other spacings while some row needs that.
+func (a *Adaptive) fillTables(ctx context.Context) error {
+	for try, from, last := 0, firstPoints+1, 0.0; try < maxSurveys; try, from = try+1, 1 {
+		if err := a.sampleSurvey(ctx, from, surveyPoints); err != nil {
+			return err
+		}
+		factor, least := a.readTables(), 0.0
+		if factor == 1 || last != 0 && factor != last {
+			break
+		}
+		if last = factor; factor > 1 {
+			least = leastWide
+		}
+		a.space(factor, least)
+	}
+	return nil
+}
+
+// readTables takes the noise of each row whose table shows it, and returns the factor for the spacing that the others need.
+func (a *Adaptive) readTables() (factor float64) {
+	factor = 1
 	for i := range a.rows {
 		r := &a.rows[i]
-		if r.table[0] = a.base[i]; vec.FirstNotFinite(r.table[:]) >= 0 {
-			r.surveyed, r.bend, factor, flat = 0, 0, 1.0/respace, false
+		if r.read {
 			continue
 		}
 		level, finding := noise.Estimate(r.table)
-		spread := slices.Max(r.table[:]) - slices.Min(r.table[:])
-		flat = flat && spread == 0
-		// Seven values can understate the noise several times over, so the last estimate has a say.
-		switch r.surveyed = max(level, min(a.Noise[i], significant*level)); {
-		case finding == noise.TooFar && level > noisy*r.rounded:
-			r.surveyed, factor = 0, 1.0/respace // what no spacing resolves is a singularity
-		case finding == noise.TooClose && spread > noisy*r.rounded && factor == 1:
-			r.surveyed, factor = spread/3, respace
+		switch {
+		case vec.FirstNotFinite(r.table[:]) >= 0, finding == noise.TooFar && level > noisy*r.rounded:
+			level = 0 // what no spacing resolves is a singularity
+			if factor == 1 {
+				factor = 1.0 / respace
+			}
+		case finding == noise.TooClose:
+			if level, factor = (slices.Max(r.table[:])-slices.Min(r.table[:]))/3, respace; a.Noise[i] > noisy*r.rounded {
+				level = max(level, a.Noise[i]) // a flat table does not refute the last estimate
+			}
+		default:
+			r.read = true
 		}
-	}
-	if flat {
-		return respace
+		// Seven values can understate the noise several times over, so the last estimate has a say.
+		r.surveyed = max(level, min(a.Noise[i], significant*level))
+		r.noisy = r.surveyed > noisy*r.rounded
 	}
 	return factor
 }

@@ -1,9 +1,8 @@
-// Package noise estimates the noise in a computed function from its values at evenly
-// spaced points, after Moré and Wild, "Estimating computational noise".
+// Package noise estimates the noise in a computed function from its values along a line,
+// after Moré and Wild, "Estimating computational noise".
 //
-// The k-th differences of a smooth function fall like hᵏ. Those of independent noise with
-// deviation σ have the variance σ²·(2k)!/(k!)². So once the smooth part is gone, every
-// further order gives the same σ.
+// The k-th differences of a smooth function fall like hᵏ. Those of independent noise with deviation σ
+// have σ times the norm of their weights. So once the smooth part is gone, every further order gives the same σ.
 package noise
 
 import (
@@ -27,25 +26,45 @@ const (
 	TooFar           // the smooth part hides the noise, which is at most the level returned
 )
 
+// Offset returns the multiple of the spacing at which the k-th value is taken. The multiples
+// are uneven, since values that are rounded to a few digits often lie on a line at even ones.
+func Offset(k int) float64 {
+	return float64(k) + 0.6*math.Mod(float64(k*k)*math.Phi, 1)
+}
+
+// Difference returns the highest divided difference of consecutive values, the first of them at
+// Offset(from), over the norm of its weights. For noise alone that has the noise's deviation.
+func Difference(values []float64, from int) float64 {
+	sum, norm := 0.0, 0.0
+	for k, value := range values {
+		weight := 1.0
+		for i := range values {
+			if i != k {
+				weight /= Offset(from+k) - Offset(from+i)
+			}
+		}
+		sum, norm = sum+weight*(value-values[0]), math.Hypot(norm, weight)
+	}
+	return sum / norm
+}
+
 // Estimate returns the standard deviation of the noise in finite values.
 func Estimate(values [Points]float64) (level float64, finding Finding) {
 	var levels [Points - 1]float64
 	var alternates [Points - 1]bool
-	table, share := values[:], 1.0
 	for k := range levels {
-		norm, equal := 0.0, 0
-		for i := range len(table) - 1 {
-			table[i] = table[i+1] - table[i]
-			if norm = math.Hypot(norm, table[i]); table[i] == 0 {
+		count, equal, lowest, highest := Points-k-1, 0, math.Inf(1), math.Inf(-1)
+		for from := range count {
+			difference := Difference(values[from:from+k+2], from)
+			levels[k], lowest, highest = math.Hypot(levels[k], difference), min(lowest, difference), max(highest, difference)
+			if difference == 0 {
 				equal++
 			}
 		}
-		if table = table[:len(table)-1]; k == 0 && 2*equal >= len(table) {
+		if k == 0 && 2*equal >= count {
 			return 0, TooClose
 		}
-		share *= float64(k+1) / float64(4*k+2)
-		levels[k] = norm * math.Sqrt(share/float64(len(table)))
-		alternates[k] = slices.Min(table)*slices.Max(table) <= 0
+		levels[k], alternates[k] = levels[k]/math.Sqrt(float64(count)), lowest <= 0 && highest >= 0
 	}
 	for k := range len(levels) - 2 {
 		if three := levels[k : k+3]; alternates[k] && slices.Max(three) <= agreement*slices.Min(three) {

@@ -8,7 +8,7 @@ import (
 
 func tableOf(f func(float64) float64, at, spacing float64) (values [Points]float64) {
 	for k := range values {
-		values[k] = f(at + float64(k)*spacing)
+		values[k] = f(at + Offset(k)*spacing)
 	}
 	return values
 }
@@ -38,5 +38,12 @@ func TestEstimateJudgesTheSpacing(t *testing.T) {
 	}
 	if level, finding := Estimate(tableOf(single, 1, 1e-4)); finding != Found || level < 1e-8 || level > 3e-7 {
 		t.Errorf("single precision has the noise %g, %v", level, finding)
+	}
+}
+
+func TestRoundedValuesOnALineAreNoisy(t *testing.T) {
+	rounded := func(x float64) float64 { return math.Round(1e6*x) / 1e6 }
+	if level, _ := Estimate(tableOf(rounded, 1, 1e-4)); level < 1e-7 || level > 1e-6 {
+		t.Errorf("six decimals have the noise %g", level)
 	}
 }

@@ -30,9 +30,10 @@ type Doubt struct {
 // excuse returns the part of variable j's force that noise explains.
 func (m *meter) excuse(s *Point, j int) float64 {
 	d, f := m.doubt, math.Abs(s.Objective)
+	// Noise also hides that a size is too small, so a variable may go as far as 1.
 	e, band := d.Error[j], m.problem.Noise.OfObjective()
 	if e <= resolved*(math.Abs(d.Curvature[j])*d.Step[j]+m.term[j]-math.Abs(m.residual[j])) ||
-		e*m.size[j] <= immaterial*f || f <= 2*band && band <= faint*m.highest {
+		e*max(m.size[j], 1) <= immaterial*f || f <= 2*band && band <= faint*m.highest {
 		return lostBelow * e
 	}
 	return 0

@@ -10,9 +10,9 @@ const (
 	// Below lostSignal the differences no longer show the way.
 	lostSignal = 3
 	// The next differences are central below these signals of forward and of central ones, and forward again above clearSignal.
-	weakForward, weakCentral, clearSignal = 2e3, 1e4, 1e6
+	weakForward, weakCentral, clearSignal = 5e3, 1e4, 1e6
 	// After a move below the share lastMove, the points to come are likely within one checked stencil.
-	lastMove = 1e-4
+	lastMove = 1e-3
 )
 
 // schedule chooses the cheapest scheme of differences that still shows the way.
