@@ -33,16 +33,6 @@ func withNoise(p *nlp.Problem, share float64, seed uint64) *nlp.Problem {
 	return p
 }
 
-func inSinglePrecision(p *nlp.Problem) *nlp.Problem {
-	exact := p.Func
-	p = upTo(0, p)
-	p.Func = func(x []float64) (float64, error) {
-		f, err := exact(x)
-		return float64(float32(f)), err
-	}
-	return p
-}
-
 func valuesOnly(f func(x []float64) float64, start ...float64) *nlp.Problem {
 	return &nlp.Problem{Start: start, Func: func(x []float64) (float64, error) { return f(x), nil }}
 }
@@ -111,12 +101,35 @@ func TestNoisyConstraintsHoldAsFarAsTheirNoise(t *testing.T) {
 	}
 }
 
-func TestSinglePrecisionIsNoise(t *testing.T) {
-	result := solutionWithin(t, valuesOnly(func(x []float64) float64 {
-		return float64(float32(10 + (x[0]-1)*(x[0]-1) + 3*(x[1]-2)*(x[1]-2)))
-	}, 3, 3), 200)
-	if wantClose(t, "X", result.X, []float64{1, 2}, 1e-3); result.Noise < 1e-7 || result.Noise > 1e-6 {
-		t.Errorf("Noise = %g, and the spacing of the values is 1e-6", result.Noise)
+func TestRoundedValuesAreNoise(t *testing.T) {
+	for name, c := range map[string]struct {
+		round   func(float64) float64
+		spacing float64
+	}{
+		"single precision": {func(f float64) float64 { return float64(float32(f)) }, 1.9e-6},
+		"six decimals":     {func(f float64) float64 { return math.Round(1e6*f) / 1e6 }, 1e-6},
+		"four decimals":    {func(f float64) float64 { return math.Round(1e4*f) / 1e4 }, 1e-4},
+	} {
+		// The constraints are exact, and move where the objective does not.
+		p := upTo(0, hs71Functions())
+		exact := p.Func
+		p.Func = func(x []float64) (float64, error) {
+			f, err := exact(x)
+			return c.round(f), err
+		}
+		result := solutionWithin(t, p, 300)
+		if wantClose(t, name, result.X, hs71Solution, 100*c.spacing); result.Noise < c.spacing/20 || result.Noise > 2*c.spacing {
+			t.Errorf("%s: Noise = %g", name, result.Noise)
+		}
+	}
+}
+
+func TestDifferencesSeeASaddle(t *testing.T) {
+	for seed := range uint64(5) {
+		p := withNoise(valuesOnly(func(x []float64) float64 { return x[0]*x[0] + math.Pow(x[1]*x[1]-1, 2) + 1 }, 1, 0), 1e-9, seed)
+		if f := solutionWithin(t, p, 400).Objective; math.Abs(f-1) > 1e-6 {
+			t.Errorf("seed %d: f = %v", seed, f)
+		}
 	}
 }
 
@@ -155,7 +168,8 @@ func TestKinksAndJumpsAreNotNoise(t *testing.T) {
 		f     func(x []float64) float64
 		least float64
 	}{
-		"valley": {func(x []float64) float64 { return 1 + 10*math.Abs(x[0]-x[1]) + (x[0]+x[1]-2)*(x[0]+x[1]-2) }, 1},
+		"valley":         {func(x []float64) float64 { return 1 + 10*math.Abs(x[0]-x[1]) + (x[0]+x[1]-2)*(x[0]+x[1]-2) }, 1},
+		"valley to zero": {func(x []float64) float64 { return 10*math.Abs(x[0]-x[1]) + math.Abs(x[0]+x[1]-2) }, 0},
 		"cliff": {func(x []float64) float64 {
 			return x[0]*x[0] + x[1]*x[1] + 1e6*max(0, math.Copysign(1, 1-x[0]-x[1]))
 		}, 0.5},

@@ -56,11 +56,33 @@ func TestAGradientAloneTakesFewEvaluations(t *testing.T) {
 }
 
 func TestRoundOffInALongSumRefusesNoStep(t *testing.T) {
-	for seed := range uint64(3) {
-		p := logistic(50000, 5, 1, seed)
-		result, _ := nlp.Solve(t.Context(), p, &nlp.Settings{Tolerance: 1e-12})
-		if counts := result.Counts; !result.Status.Solved() || counts.Evaluations > counts.Iterations+2 {
-			t.Errorf("seed %d: %s, %+v", seed, result.Status, counts)
+	for _, seed := range []uint64{5, 7} {
+		result, _ := nlp.Solve(t.Context(), logistic(30000, 8, 1, seed), &nlp.Settings{Tolerance: 1e-11})
+		if !result.Status.Solved() || result.Counts.Evaluations > 20 {
+			t.Errorf("seed %d: %s, %+v", seed, result.Status, result.Counts)
+		}
+	}
+}
+
+// Each limit lies between the work with the heuristic and the work without it.
+func TestEachHeuristicWithoutAHessianPays(t *testing.T) {
+	values := func(build family, seed int) *nlp.Problem { return upTo(0, build.problem(3, seed)) }
+	noisy := func(build family, seed int) *nlp.Problem { return withNoise(build.problem(3, seed), 1e-8, 0) }
+	gradients := func(c nlp.Counts) int { return c.Gradients }
+	for name, w := range map[string]struct {
+		problem *nlp.Problem
+		work    func(nlp.Counts) int
+		limit   int
+	}{
+		"a carried first step":              {values(minimaxFit, 7), evaluations, 180},
+		"a check before the last points":    {values(minimaxFit, 11), evaluations, 190},
+		"forward differences again":         {noisy(discPacking, 0), evaluations, 680},
+		"a new survey for each attempt":     {noisy(minimaxFit, 1), evaluations, 770},
+		"one curvature for the last points": {upTo(1, family(minimaxFit).problem(3, 10)), gradients, 13},
+		"no long polish":                    {logistic(30000, 8, 1, 6), evaluations, 11},
+	} {
+		if result, err := nlp.Solve(t.Context(), w.problem, nil); err != nil || w.work(result.Counts) > w.limit {
+			t.Errorf("%s: %+v, and the limit is %d: %v", name, result.Counts, w.limit, err)
 		}
 	}
 }

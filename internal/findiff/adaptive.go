@@ -65,7 +65,7 @@ func (d *Differ) Adaptive(objective int) *Adaptive {
 // evaluations before they are made, and its error stops them. The domain may change between points.
 func (a *Adaptive) Begin(functions []Func, spend func(evaluations int) error, domain *Domain) {
 	a.hire(functions, len(a.x), len(a.base))
-	a.spend, a.domain, a.scheme, a.survey.taken = spend, domain, 0, false
+	a.spend, a.domain, a.scheme, a.survey.taken, a.survey.ever = spend, domain, 0, false, false
 	clear(a.Entries)
 	if clear(a.rows); a.objective >= 0 {
 		a.rows[a.objective].varies = true
@@ -163,7 +163,7 @@ func (a *Adaptive) moveTo(ctx context.Context, x, base []float64) error {
 		base = a.workers[0].values
 	}
 	for i, value := range base {
-		a.rows[i].varies = a.rows[i].varies || a.survey.taken && value != a.base[i]
+		a.rows[i].varies = a.rows[i].varies || a.survey.ever && value != a.base[i]
 	}
 	copy(a.base, base)
 	a.weighRows()

@@ -20,7 +20,8 @@ const (
 type survey struct {
 	x, move []float64
 	share   float64 // of its size, for the variable that moves most
-	taken   bool
+	// taken says that its findings hold, and ever that the solve has had one.
+	taken, ever bool
 }
 
 // measureNoise surveys at a third of the central steps, where the noise matters to them.
@@ -37,6 +38,9 @@ func (a *Adaptive) measureNoise(ctx context.Context) error {
 		if err := a.fillTables(ctx); err != nil {
 			return err
 		}
+		if err := a.confirmRise(ctx); err != nil {
+			return err
+		}
 	}
 	for j := range a.stencils {
 		rows, places := a.column(j)
@@ -46,7 +50,7 @@ func (a *Adaptive) measureNoise(ctx context.Context) error {
 			}
 		}
 	}
-	a.survey.taken = true
+	a.survey.taken, a.survey.ever = true, true
 	a.weighRows()
 	return nil
 }
@@ -72,7 +76,11 @@ func (a *Adaptive) readFirstPoints() (smooth bool) {
 		first := r.table[1] - r.table[0]
 		second, miss := noise.Difference(r.table[:3], 0), math.Abs(noise.Difference(r.table[:firstPoints+1], 0))
 		r.surveyed, r.bend, r.noisy = 0, 0, false
-		if r.read = miss <= noisy*max(r.rounded, math.Abs(first)/share) && (first != 0 || !r.varies); r.read {
+		rounded := max(r.rounded, math.Abs(first))
+		if !a.survey.ever {
+			rounded = max(rounded, math.Abs(first)/share) // no slopes have told the row's terms yet
+		}
+		if r.read = miss <= noisy*rounded && (first != 0 || !r.varies); r.read {
 			r.surveyed = miss
 		}
 		if bend := math.Abs(second) - significant*miss; bend > 0 {
@@ -128,4 +136,30 @@ func (a *Adaptive) readTables() (factor float64) {
 		r.noisy = r.surveyed > noisy*r.rounded
 	}
 	return factor
+}
+
+// confirmRise looks closer where the noise seems to have grown. Noise is the same at any spacing,
+// while what a kink or a single jump adds to a table is not.
+func (a *Adaptive) confirmRise(ctx context.Context) error {
+	rose := false
+	for i := range a.rows {
+		r := &a.rows[i]
+		r.read = !r.noisy || r.surveyed <= misfit*a.Noise[i]
+		rose = rose || !r.read
+	}
+	if !rose {
+		return nil
+	}
+	a.space(1.0/respace, 0)
+	if err := a.sampleSurvey(ctx, 1, surveyPoints); err != nil {
+		return err
+	}
+	for i := range a.rows {
+		if r := &a.rows[i]; !r.read && vec.FirstNotFinite(r.table[:]) < 0 {
+			if level, finding := noise.Estimate(r.table); finding != noise.TooClose && level*math.Sqrt(respace) < r.surveyed {
+				r.surveyed, r.noisy = level, level > noisy*r.rounded
+			}
+		}
+	}
+	return nil
 }

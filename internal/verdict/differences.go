@@ -12,8 +12,8 @@ const (
 	lostBelow = 6
 	// That shows a minimum only if the error is below the share resolved of the forces that the
 	// differences span, which it is not on a kink; or if it could gain at most the share immaterial of f;
-	// or if f is zero but for a noise that is below the share faint of its highest value.
-	resolved, immaterial, faint = 0.1, 1e-2, 1e-3
+	// or if f is zero but for its noise. The noise must be below the share faint of the highest |f|.
+	resolved, immaterial, faint = 0.1, 1e-2, 1e-2
 )
 
 // Doubt is what finite differences know of the Lagrangian's gradient, for each variable.
@@ -30,10 +30,11 @@ type Doubt struct {
 // excuse returns the part of variable j's force that noise explains.
 func (m *meter) excuse(s *Point, j int) float64 {
 	d, f := m.doubt, math.Abs(s.Objective)
-	// Noise also hides that a size is too small, so a variable may go as far as 1.
 	e, band := d.Error[j], m.problem.Noise.OfObjective()
-	if e <= resolved*(math.Abs(d.Curvature[j])*d.Step[j]+m.term[j]-math.Abs(m.residual[j])) ||
-		e*max(m.size[j], 1) <= immaterial*f || f <= 2*band && band <= faint*m.highest {
+	isResolved := e <= resolved*(math.Abs(d.Curvature[j])*d.Step[j]+m.term[j]-math.Abs(m.residual[j]))
+	// Noise also hides that a size is too small, so a variable may go as far as 1.
+	isImmaterial := e*max(m.size[j], 1) <= immaterial*f
+	if band <= faint*m.highest && (isResolved || isImmaterial || f <= 2*band) {
 		return lostBelow * e
 	}
 	return 0
@@ -79,3 +80,9 @@ func (j *Judge) Passes() bool { return j.passes(&j.Current) }
 
 // NearlySolved reports that the residuals of Current are small in the units of the attempt.
 func (j *Judge) NearlySolved() bool { return j.Current.Working.Max() <= nearlySolved }
+
+// bendsDown reports that differences found f concave in a variable which no row and no bound holds.
+func (m *meter) bendsDown(j int) bool {
+	p, d := m.problem, m.doubt
+	return d != nil && p.Sense*d.Curvature[j] < 0 && m.term[j] == math.Abs(p.Gradient[j]) && m.term[j] <= math.Abs(d.Curvature[j])*flatStep*m.size[j]
+}

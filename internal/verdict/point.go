@@ -31,7 +31,7 @@ type Point struct {
 	// slope is the largest gain from moving a variable by its own size, and gap the
 	// estimate of how far f is from the solution's, of which rowsGap is the rows' part.
 	slope, gap, rowsGap float64
-	// flat lists the variables on which no force acts.
+	// flat lists the variables on which no force acts, or only a faint one on a crest.
 	flat []int
 	// The places of the largest infeasibility, stationarity and complementarity.
 	violated, unsettled, slack place

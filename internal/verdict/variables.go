@@ -84,7 +84,7 @@ func (m *meter) measureDuals(s *Point, c *curvature) {
 		if p.Reduction.Fixed[j] {
 			continue
 		}
-		if m.term[j] == 0 {
+		if m.term[j] == 0 || m.bendsDown(j) {
 			s.flat = append(s.flat, j)
 		}
 		force, distance := m.force(s, j)
