@@ -124,8 +124,15 @@ func TestRoundedValuesAreNoise(t *testing.T) {
 	}
 }
 
+func TestNoiseGivesAnIdleVariableNoSize(t *testing.T) {
+	for seed := range uint64(30) {
+		p := withNoise(valuesOnly(func(x []float64) float64 { return 1 + (x[0]-3)*(x[0]-3) }, 1, 0), 1e-8, seed)
+		wantClose(t, "X", solutionWithin(t, p, 300).X[:1], []float64{3}, 1e-4)
+	}
+}
+
 func TestDifferencesSeeASaddle(t *testing.T) {
-	for seed := range uint64(5) {
+	for seed := range uint64(30) {
 		p := withNoise(valuesOnly(func(x []float64) float64 { return x[0]*x[0] + math.Pow(x[1]*x[1]-1, 2) + 1 }, 1, 0), 1e-9, seed)
 		if f := solutionWithin(t, p, 400).Objective; math.Abs(f-1) > 1e-6 {
 			t.Errorf("seed %d: f = %v", seed, f)

@@ -21,9 +21,10 @@ func (r *Runner) mayResize() bool {
 // in the sizes there. If it ends at a doubtful success, it runs from a lower point.
 func (r *Runner) Solve(ctx context.Context) error {
 	start := r.Start
-	r.differences.begin(ctx, r.Workers)
+	r.differences.begin(ctx, r.Workers, &r.units.atStart.Units)
 	r.ctx = ctx
 	r.units.begin(ctx, r.problem, start, r.Options.Push, r.Inherited, !r.Options.Scale, r.isCheap())
+	r.differences.sized()
 	err := r.solveWithCare(ctx)
 	if err == nil && r.differences != nil {
 		if lower := r.Judge.BesideBounds(); lower != nil {

@@ -2,12 +2,16 @@ package attempt
 
 import (
 	"context"
+	"math"
 
 	"github.com/trilha-nlp/trilha/internal/findiff"
 	"github.com/trilha-nlp/trilha/internal/original"
 	"github.com/trilha-nlp/trilha/internal/sparse"
 	"github.com/trilha-nlp/trilha/internal/verdict"
 )
+
+// A slope tells a size only above clearSlope times its scatter. Noise over a tiny step would ask for a tinier one.
+const clearSlope = 30
 
 // Functions are a problem's own, or a fork's.
 type Functions struct {
@@ -25,6 +29,10 @@ type differences struct {
 	ctx    context.Context // of the work in progress
 	domain findiff.Domain
 	spend  func(int) error
+	// sizes are those at the start, or nil before a solve. Later ones follow a variable to zero, where steps would drown in noise.
+	sizes *original.Units
+	// sizing says that the slopes serve to find those sizes.
+	sizing bool
 	// apart says that the work is no solve, and needs the most exact values at any cost.
 	apart bool
 	schedule
@@ -107,11 +115,11 @@ func supplyDerivatives(p *original.Problem) *differences {
 
 // begin prepares for a solve, in which each of the workers evaluates on a goroutine of its own.
 // A nil d stands for exact derivatives, here and below.
-func (d *differences) begin(ctx context.Context, workers []Functions) {
+func (d *differences) begin(ctx context.Context, workers []Functions, sizes *original.Units) {
 	if d == nil {
 		return
 	}
-	d.ctx, d.apart, d.schedule = ctx, false, schedule{}
+	d.ctx, d.sizes, d.sizing, d.apart, d.schedule = ctx, sizes, true, false, schedule{}
 	for _, s := range d.sources {
 		functions := s.own
 		if len(workers) > 0 {
@@ -124,15 +132,18 @@ func (d *differences) begin(ctx context.Context, workers []Functions) {
 	}
 }
 
+// sized follows the estimate of the sizes at the start.
+func (d *differences) sized() {
+	if d != nil {
+		d.sizing = false
+	}
+}
+
 func (d *differences) differentiate(s *source, x []float64) error {
 	p := d.problem
 	d.domain.Lower, d.domain.Upper = p.Lower, p.Upper
-	sizes := p.Units
-	if sizes == nil {
-		sizes = p.Sizes
-	}
 	for j := range d.domain.Scales {
-		if d.domain.Scales[j] = 1 / sizes.Variable(j); sizes == nil && p.VariableScales != nil {
+		if d.domain.Scales[j] = 1 / d.sizes.Variable(j); d.sizes == nil && p.VariableScales != nil {
 			d.domain.Scales[j] = p.VariableScales[j]
 		}
 	}
@@ -168,7 +179,10 @@ func (d *differences) write(dst []float64, s *source, from int) {
 		return
 	}
 	for k := range dst {
-		dst[k] = s.Entries[from+k].Value
+		e := &s.Entries[from+k]
+		if dst[k] = e.Value; d.sizing && math.Abs(e.Value) <= clearSlope*e.Scatter {
+			dst[k] = 0
+		}
 	}
 }
 
