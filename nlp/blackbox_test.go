@@ -190,6 +190,21 @@ func TestKinksAndJumpsAreNotNoise(t *testing.T) {
 	}
 }
 
+func TestABarrierThatStepsPassOverIsNoBound(t *testing.T) {
+	for _, slope := range []float64{1e8, 1e12} {
+		p := valuesOnly(func(x []float64) float64 { return slope*x[0] - math.Log(x[0]) }, 1)
+		p.Lower = []float64{0}
+		exact := p.Func
+		p.Func = func(x []float64) (float64, error) {
+			f, err := exact(x)
+			return f * (1 + 1e-9*math.Sin(1e9*math.Log(x[0]))), err
+		}
+		if result, err := nlp.Solve(t.Context(), p, nil); err == nil && math.Abs(result.X[0]*slope-1) > 0.1 {
+			t.Errorf("%s at %g, and the minimum is at %g", result.Status, result.X[0], 1/slope)
+		}
+	}
+}
+
 func TestOverwhelmingNoiseIsNamed(t *testing.T) {
 	p := withNoise(valuesOnly(func(x []float64) float64 { return 10 + x[0]*x[0] }, 1), 0.1, 1)
 	if result, err := nlp.Solve(t.Context(), p, nil); err == nil || !strings.Contains(err.Error(), "noise") {

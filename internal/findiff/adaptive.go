@@ -129,7 +129,7 @@ func (a *Adaptive) Differentiate(ctx context.Context, x, base []float64, scheme 
 
 // take samples whole stencils. travel is the distance from the last point, or 0.
 func (a *Adaptive) take(ctx context.Context, scheme Scheme, travel float64) error {
-	if a.noiseIsStale() || scheme >= Checked && !a.NoiseIsFresh() && slices.ContainsFunc(a.rows, func(r row) bool { return r.noisy }) {
+	if a.noiseIsStale() || scheme >= Checked && !a.NoiseIsFresh() && a.IsNoisy() {
 		if err := a.measureNoise(ctx); err != nil {
 			return err
 		}

@@ -88,6 +88,11 @@ func (a *Adaptive) hasDrifted(factor float64) bool {
 
 func (a *Adaptive) noiseIsStale() bool { return !a.survey.taken || a.hasDrifted(staleChange) }
 
+// IsNoisy reports that some row has more noise than round-off.
+func (a *Adaptive) IsNoisy() bool {
+	return slices.ContainsFunc(a.rows, func(r row) bool { return r.noisy })
+}
+
 // NoiseIsFresh reports that Noise was measured near the latest point.
 func (a *Adaptive) NoiseIsFresh() bool {
 	return a.survey.taken && a.Travel(a.survey.x) <= freshTravel && !a.hasDrifted(freshChange)

@@ -26,11 +26,6 @@ func (r *Runner) Solve(ctx context.Context) error {
 	r.units.begin(ctx, r.problem, start, r.Options.Push, r.Inherited, !r.Options.Scale, r.isCheap())
 	r.differences.sized()
 	err := r.solveWithCare(ctx)
-	if err == nil && r.differences != nil {
-		if lower := r.Judge.BesideBounds(); lower != nil {
-			r.considerValues(lower)
-		}
-	}
 	for err == nil && !r.Judge.Stationary && (!r.Judge.Decided() || r.Judge.Reopen()) && r.units.resizes < maxResizes {
 		best := slices.Clone(r.Judge.Best.X)
 		if !r.units.resize(ctx, r.problem, best) && r.problem.Demand.Gap == 0 {
@@ -60,14 +55,20 @@ func (r *Runner) solveAgain(ctx context.Context, start []float64, reason string)
 	return r.solveWithCare(ctx)
 }
 
-// solveWithCare runs the method. If cheap differences lead it nowhere, which may be
-// their fault, it runs again from the best point with better ones.
+// solveWithCare runs the method. If cheap differences lead it nowhere, which may be their fault, it
+// runs again from the best point with better ones. A success on differences must bear a look beside its bounds.
 func (r *Runner) solveWithCare(ctx context.Context) error {
 	solve := methodNamed(r.Method).solve
-	if err := solve(ctx, r); err != nil || r.Judge.Decided() || !r.differences.blame() {
-		return err
+	err := solve(ctx, r)
+	if err == nil && !r.Judge.Decided() && r.differences.blame() {
+		r.Judge.Stationary, r.reason = false, "the run stalled, so this one starts at the best point, with finer differences"
+		r.Start, r.Warm, r.Loop.Warm = slices.Clone(r.Judge.Best.X), true, false
+		err = solve(ctx, r)
 	}
-	r.Judge.Stationary, r.reason = false, "the run stalled, so this one starts at the best point, with finer differences"
-	r.Start, r.Warm, r.Loop.Warm = slices.Clone(r.Judge.Best.X), true, false
-	return solve(ctx, r)
+	if err == nil && r.differences != nil {
+		if lower := r.Judge.BesideBounds(); lower != nil {
+			r.considerValues(lower)
+		}
+	}
+	return err
 }

@@ -29,7 +29,8 @@ type differences struct {
 	ctx    context.Context // of the work in progress
 	domain findiff.Domain
 	spend  func(int) error
-	// sizes are those at the start, or nil before a solve. Later ones follow a variable to zero, where steps would drown in noise.
+	// sizes are those at the start, or nil before a solve. Noisy functions keep them: later
+	// ones follow a variable to zero, where its steps would drown.
 	sizes *original.Units
 	// sizing says that the slopes serve to find those sizes.
 	sizing bool
@@ -142,8 +143,12 @@ func (d *differences) sized() {
 func (d *differences) differentiate(s *source, x []float64) error {
 	p := d.problem
 	d.domain.Lower, d.domain.Upper = p.Lower, p.Upper
+	sizes := d.sizes
+	if p.Units != nil && !s.IsNoisy() {
+		sizes = p.Units
+	}
 	for j := range d.domain.Scales {
-		if d.domain.Scales[j] = 1 / d.sizes.Variable(j); d.sizes == nil && p.VariableScales != nil {
+		if d.domain.Scales[j] = 1 / sizes.Variable(j); sizes == nil && p.VariableScales != nil {
 			d.domain.Scales[j] = p.VariableScales[j]
 		}
 	}
