@@ -8,7 +8,7 @@ type Status string
 // The statuses. Only Optimal and Acceptable are successes.
 const (
 	Optimal           Status = "optimal"            // KKT conditions hold within Tolerance
-	Acceptable        Status = "acceptable"         // they hold within AcceptableTolerance, or as far as round-off allows
+	Acceptable        Status = "acceptable"         // they hold within AcceptableTolerance, or as far as round-off or noise allows
 	Feasible          Status = "feasible"           // constraints hold; optimality was not shown
 	NotFeasible       Status = "not feasible"       // constraints do not hold; a feasible point may exist
 	LocallyInfeasible Status = "locally infeasible" // a stationary point of the violation, which is not zero
