@@ -34,6 +34,8 @@ type Solver struct {
 
 	solution   *original.Solution  // of the last solve; nil unless that succeeded
 	linearised *sensitivity.System // at solution; nil until needed
+	degenerate bool                // linearised is not regular
+	acquitted  bool                // the last diagnosis found nothing
 }
 
 // NewSolver checks a problem and prepares to solve it. An error is an [*InputError].
@@ -91,6 +93,9 @@ func (s *Solver) readBounds() {
 // [*InputError]. Any other solve returns the best point that it found, and unless
 // that point's Status is a success, an error that matches [ErrNotSolved], and also
 // the error of the context or the callback if that stopped it.
+//
+// A solve that stalls looks for a wrong derivative, and for a function that misuses
+// its arguments. If it finds one, the error also holds a [*DerivativeError].
 func (s *Solver) Solve(ctx context.Context, settings *Settings) (*Result, error) {
 	return s.solve(ctx, settings, time.Now())
 }
@@ -116,13 +121,17 @@ func (s *Solver) solve(ctx context.Context, given *Settings, began time.Time) (*
 		ctx, cancel = context.WithDeadline(ctx, began.Add(settings.MaxTime))
 		defer cancel()
 	}
+	if s.original.Limit = settings.MaxEvaluations; settings.MaxEvaluations > 0 {
+		ctx, s.original.OnLimit = context.WithCancelCause(ctx)
+		defer s.original.OnLimit(nil)
+	}
 	if s.original.OnFailure = nil; settings.HaltOnError {
 		ctx, s.original.OnFailure = context.WithCancelCause(ctx)
 		defer s.original.OnFailure(nil)
 	}
 	r.logStart()
 	err = r.Solve(ctx)
-	if ctx.Err() != nil && (errors.Is(err, ctx.Err()) || err == nil && !r.Judge.Decided()) && r.HasPoint() {
+	if ctx.Err() != nil && (errors.Is(err, ctx.Err()) || errors.Is(err, original.ErrEvaluationLimit) || err == nil && !r.Judge.Decided()) && r.HasPoint() {
 		err = interruption(ctx)
 	} else if input, ok := errors.AsType[*InputError](err); ok && !errors.Is(err, errCallback) {
 		r.logRefusal(input)
@@ -133,14 +142,18 @@ func (s *Solver) solve(ctx context.Context, given *Settings, began time.Time) (*
 	if result.Status.Solved() {
 		s.solution = &r.Judge.Best.Solution
 	}
-	return result, s.problem.explain(result, err)
+	err = s.problem.explain(result, err)
+	if fault := s.diagnose(ctx, result); fault != nil {
+		err = errors.Join(err, fault)
+	}
+	return result, err
 }
 
-// interruption returns what ended a context: a failed evaluation under
+// interruption returns what ended a context: the limit on evaluations, a failed one under
 // HaltOnError, or else its error with its cause.
 func interruption(ctx context.Context) error {
 	cause := context.Cause(ctx)
-	if errors.Is(cause, ctx.Err()) || errors.As(cause, new(*original.Failure)) {
+	if errors.Is(cause, ctx.Err()) || errors.Is(cause, original.ErrEvaluationLimit) || errors.As(cause, new(*original.Failure)) {
 		return cause
 	}
 	return fmt.Errorf("%w: %w", ctx.Err(), cause)
@@ -162,7 +175,7 @@ func (p *Problem) explain(result *Result, cause error) error {
 	switch {
 	case errors.As(cause, &failure):
 		return fmt.Errorf("nlp: %w: %s: %s: %w", ErrNotSolved, what, p.placeOf(failure), failure.Err)
-	case cause != nil && !errors.Is(cause, attempt.ErrIterationLimit):
+	case cause != nil && !errors.Is(cause, attempt.ErrIterationLimit) && !errors.Is(cause, original.ErrEvaluationLimit):
 		return fmt.Errorf("nlp: %w: %s: %w", ErrNotSolved, what, cause)
 	}
 	return fmt.Errorf("nlp: %w: %s", ErrNotSolved, what)

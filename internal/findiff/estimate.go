@@ -61,6 +61,9 @@ func (e *estimate) refine(offsets *[window]float64, base, x float64) {
 	value := extrapolate(offsets[:], e.slopes[:])
 	noise := vec.Epsilon * (math.Abs(base) + math.Abs(value*x)) / math.Abs(offsets[0])
 	doubt := math.Abs(value-extrapolate(offsets[:window-1], e.slopes[:window-1])) + noise
+	// The slopes of an odd function are even, so its last term vanishes. The one before tells the next.
+	short, long := value-extrapolate(offsets[:2], e.slopes[:2]), value-extrapolate(offsets[2:], e.slopes[2:])
+	doubt += math.Abs(short*long) / max(math.Abs(value), math.Abs(long), math.SmallestNonzeroFloat64)
 	if doubt < e.doubt {
 		e.value, e.doubt, e.rises = value, doubt, 0
 	} else {
@@ -70,24 +73,26 @@ func (e *estimate) refine(offsets *[window]float64, base, x float64) {
 	e.closed = e.doubt <= goal*size || 2*noise >= e.doubt || e.rises >= 2 && e.doubt <= converging*size
 }
 
-// tidy returns the value and its error. A value that cannot be told from a number
-// of four digits becomes that number: the rows of a network, say, then depend on
-// each other exactly, and not up to a noise that would pass for full rank.
-func (e *estimate) tidy(careful bool) (value, doubt float64) {
+// tidy returns the value and its error.
+func (e *estimate) tidy() (value, doubt float64) {
 	size := math.Abs(e.value)
+	value, shift := shorten(e.value, min(1e-8*size, 10*e.doubt+1e-12*size))
+	return value, e.doubt + shift
+}
+
+// shorten turns a value that cannot be told from a number of four digits into that number: the rows
+// of a network, say, then depend on each other exactly, and not up to a noise that would pass for full rank.
+func shorten(value, allowed float64) (short, shift float64) {
+	size := math.Abs(value)
 	if !(size > 1e-15 && size < 1e15) {
-		return e.value, e.doubt
-	}
-	allowed := 1e-7 * size
-	if careful {
-		allowed = min(1e-8*size, 10*e.doubt+1e-12*size)
+		return value, 0
 	}
 	unit := math.Pow10(max(0, 3-int(math.Floor(math.Log10(size)))))
-	short := math.Round(e.value*unit) / unit
-	if shift := math.Abs(short - e.value); shift <= allowed {
-		return short, e.doubt + shift
+	short = math.Round(value*unit) / unit
+	if shift = math.Abs(short - value); shift <= allowed {
+		return short, shift
 	}
-	return e.value, e.doubt
+	return value, 0
 }
 
 // extrapolate returns the value at zero of the polynomial through the points (t, s).

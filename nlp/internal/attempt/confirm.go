@@ -21,17 +21,14 @@ func (r *Runner) mayResize() bool {
 // in the sizes there. If it ends at a doubtful success, it runs from a lower point.
 func (r *Runner) Solve(ctx context.Context) error {
 	start := r.Start
-	r.differences.begin(ctx, false)
-	r.units.begin(r.problem, start, r.Inherited, !r.Options.Scale, r.isCheap())
+	r.differences.begin(ctx, r.Workers, &r.units.atStart.Units)
+	r.ctx = ctx
+	r.units.begin(ctx, r.problem, start, r.Options.Push, r.Inherited, !r.Options.Scale, r.isCheap())
+	r.differences.sized()
 	err := r.solveWithCare(ctx)
-	if err == nil && r.differences != nil {
-		if lower := r.Judge.BesideBounds(); lower != nil {
-			r.considerValues(lower)
-		}
-	}
 	for err == nil && !r.Judge.Stationary && (!r.Judge.Decided() || r.Judge.Reopen()) && r.units.resizes < maxResizes {
 		best := slices.Clone(r.Judge.Best.X)
-		if !r.units.resize(r.problem, best) && r.problem.Demand.Gap == 0 {
+		if !r.units.resize(ctx, r.problem, best) && r.problem.Demand.Gap == 0 {
 			break
 		}
 		err = r.solveAgain(ctx, best, "nothing is decided yet, so this run starts at the best point, in its sizes")
@@ -58,15 +55,20 @@ func (r *Runner) solveAgain(ctx context.Context, start []float64, reason string)
 	return r.solveWithCare(ctx)
 }
 
-// solveWithCare runs the method. If quick differences lead it nowhere, which may be
-// their fault, it runs again from the best point with careful ones.
+// solveWithCare runs the method. If cheap differences lead it nowhere, which may be their fault, it
+// runs again from the best point with better ones. A success on differences must bear a look beside its bounds.
 func (r *Runner) solveWithCare(ctx context.Context) error {
-	d, solve := r.differences, methodNamed(r.Method).solve
-	d.begin(ctx, false)
-	if err := solve(ctx, r); d == nil || d.careful || err != nil || r.Judge.Decided() {
-		return err
+	solve := methodNamed(r.Method).solve
+	err := solve(ctx, r)
+	if err == nil && !r.Judge.Decided() && r.differences.blame() {
+		r.Judge.Stationary, r.reason = false, "the run stalled, so this one starts at the best point, with finer differences"
+		r.Start, r.Warm, r.Loop.Warm = slices.Clone(r.Judge.Best.X), true, false
+		err = solve(ctx, r)
 	}
-	d.careful, r.Judge.Stationary = true, false
-	r.Start, r.Warm, r.Loop.Warm = slices.Clone(r.Judge.Best.X), true, false
-	return solve(ctx, r)
+	if err == nil && r.differences != nil {
+		if lower := r.Judge.BesideBounds(); lower != nil {
+			r.considerValues(lower)
+		}
+	}
+	return err
 }

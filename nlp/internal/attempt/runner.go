@@ -4,7 +4,9 @@ package attempt
 
 import (
 	"cmp"
+	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/trilha-nlp/trilha/filter"
@@ -39,6 +41,8 @@ type Settings struct {
 	Tolerances    verdict.Tolerances
 	MaxIterations int
 	Start         []float64
+	// Workers evaluate finite differences at once. None stands for the problem's own functions alone.
+	Workers []Functions
 	// Warm says that Start is an earlier result, and Inherited that its solve's sizes stay.
 	Warm, Inherited bool
 }
@@ -65,6 +69,7 @@ type Runner struct {
 	Current, Best string
 	KKTError      float64 // of the latest point, in the user's units
 
+	ctx         context.Context // of the solve in progress
 	problem     *original.Problem
 	host        Host
 	first       standard.Point
@@ -109,18 +114,40 @@ func (r *Runner) attempt(method, reason string, start []float64, options standar
 	if r.attempts++; r.attempts > 1 {
 		r.Loop.Logger.Info().Str("event", "attempt").Str("method", method).Str("reason", cmp.Or(r.reason, reason)).Send()
 		r.lap()
+		r.differences.doubtNoise()
 	}
 	r.Current, r.reason, r.factorizations = method, "", r.Factorizations()
 	options.Fresh, r.problem.Units = r.attempts == 1 && !r.Warm, r.units.current()
-	err := r.Form.Prepare(&r.first, start, options)
-	if err == nil && (method == filterName || method == qp) {
-		r.Form.Stepper() // the analysis counts as set-up
-	}
+	err := r.setUp(start, options, method == filterName || method == qp)
 	_, r.formBase = r.Form.Work()
 	if r.Setup += r.lap(); err != nil && r.attempts == 1 {
 		return r.host.Undefined(err)
 	}
 	return err
+}
+
+// setUp prepares the form, and the stepper if it is wanted, so that its analysis counts as set-up.
+func (r *Runner) setUp(start []float64, options standard.Options, stepper bool) error {
+	if r.interrupted() {
+		return r.ctx.Err()
+	}
+	if err := r.Form.Prepare(&r.first, start, options); err != nil || !stepper {
+		return err
+	}
+	if r.interrupted() {
+		return r.ctx.Err()
+	}
+	r.Form.Stepper()
+	return nil
+}
+
+// interrupted reports that the context is done, and that there is a point to return. A start that
+// is undefined is none: the set-up goes on, and finds one near it or the fault.
+func (r *Runner) interrupted() (stop bool) {
+	if r.ctx.Err() != nil {
+		r.problem.Quietly(func() { stop = r.HasPoint() })
+	}
+	return stop
 }
 
 // lap returns the time since the last mark, and sets a new one.
@@ -130,9 +157,16 @@ func (r *Runner) lap() time.Duration {
 	return r.mark.Sub(last)
 }
 
-// HasPoint makes sure that the judge has a point to return, and reports whether it
-// does. A solve that is cancelled in its first derivatives has only the start.
-func (r *Runner) HasPoint() bool { return r.Judge.Rank != verdict.None || r.considerValues(r.Start) }
+// HasPoint makes sure that the judge has a point to return, and reports whether it does. A solve
+// that is stopped in the midst of derivatives has their point, with its values alone.
+func (r *Runner) HasPoint() bool {
+	for _, x := range r.problem.Remembered() {
+		if len(x) > 0 && (r.Judge.Rank == verdict.None || r.Differenced() && !slices.Equal(x, r.Judge.Best.X)) {
+			r.considerValues(x)
+		}
+	}
+	return r.Judge.Rank != verdict.None || r.considerValues(r.Start)
+}
 
 // considerValues shows the judge a point without derivatives, if it can be evaluated.
 func (r *Runner) considerValues(point []float64) bool {
@@ -142,7 +176,7 @@ func (r *Runner) considerValues(point []float64) bool {
 		s.X[j] = vec.Clamp(x, p.Lower[j], p.Upper[j])
 	}
 	var err error
-	if s.Objective, err = p.Evaluate(s.C, s.X); err != nil {
+	if s.Objective, err = p.EvaluateStart(s.C, s.X); err != nil {
 		return false
 	}
 	clear(s.Duals)

@@ -1,6 +1,7 @@
 package attempt
 
 import (
+	"context"
 	"math"
 
 	"github.com/trilha-nlp/trilha/internal/original"
@@ -19,6 +20,7 @@ type unitChoice struct {
 	estimator       sizes.Estimator
 	atStart, atBest sizes.Sizes
 	misfit          sizes.Misfit // of the written units, at the start
+	first           []float64    // the point of a glance
 	fromSizes       original.Units
 
 	// sized selects fromSizes. twoWays says that the other set is worth a try too.
@@ -30,14 +32,14 @@ type unitChoice struct {
 type balance struct{ variableMean, variableDeviation, rowMean, rowDeviation, objective float64 }
 
 // begin sizes the model at the start, unless it inherits the last sizes.
-func (u *unitChoice) begin(p *original.Problem, start []float64, inherited, asWritten, cheap bool) {
-	if !inherited {
-		u.estimator.Estimate(&u.atStart, p, start)
-		u.misfit = u.atStart.Against(p, nil)
-	}
+func (u *unitChoice) begin(ctx context.Context, p *original.Problem, start []float64, push float64, inherited, asWritten, cheap bool) {
 	// The methods scale a steep function down themselves, so rows get more room than
 	// variables, and only a small objective counts.
 	limits := balance{variableMean: 3, variableDeviation: 1.5, rowMean: 5, rowDeviation: 3, objective: -3}
+	if known := inherited || p.Frugal() && u.glance(ctx, p, start, push, limits); !known {
+		u.estimator.Estimate(ctx, &u.atStart, p, start)
+		u.misfit = u.atStart.Against(p, nil)
+	}
 	if !cheap {
 		// A large model often starts with whole trajectories near zero, which understates their sizes.
 		// The deviation stays just below 2, which is that of units spread evenly over ±3 decades.
@@ -46,6 +48,20 @@ func (u *unitChoice) begin(p *original.Problem, start []float64, inherited, asWr
 	}
 	u.adopt(p, &u.atStart)
 	u.sized, u.twoWays, u.resizes = !asWritten && limits.exceeded(u.misfit), !asWritten && u.misfit.Farthest() > 1, 0
+}
+
+// glance sizes a model from the derivatives that its first attempt needs anyway. It reports
+// whether they show the model to be in balance as it is written.
+func (u *unitChoice) glance(ctx context.Context, p *original.Problem, start []float64, push float64, limits balance) bool {
+	u.first = vec.Resize(u.first, len(start))
+	for j, x := range start {
+		u.first[j] = original.Pushed(x, p.Lower[j], p.Upper[j], 1, push)
+	}
+	if !u.estimator.Glance(ctx, &u.atStart, p, start, u.first) {
+		return false
+	}
+	u.misfit = u.atStart.Against(p, nil)
+	return !limits.exceeded(u.misfit)
 }
 
 func (b balance) exceeded(m sizes.Misfit) bool {
@@ -61,8 +77,8 @@ func (u *unitChoice) adopt(p *original.Problem, s *sizes.Sizes) {
 }
 
 // resize takes the sizes at x, and reports whether they differ from the current units.
-func (u *unitChoice) resize(p *original.Problem, x []float64) (changed bool) {
-	u.estimator.Estimate(&u.atBest, p, x)
+func (u *unitChoice) resize(ctx context.Context, p *original.Problem, x []float64) (changed bool) {
+	u.estimator.Estimate(ctx, &u.atBest, p, x)
 	changed = !u.sized || u.atBest.Against(p, p.Sizes).Farthest() >= 1
 	u.adopt(p, &u.atBest)
 	u.sized, u.twoWays, u.resizes, p.Tight = true, false, u.resizes+1, true
