@@ -169,3 +169,11 @@ func TestNoiseThatAppearsLate(t *testing.T) {
 		}
 	}
 }
+
+func TestNoiseInManyRows(t *testing.T) {
+	x, y := sample(decay, []float64{2, 0.7, 0.5}, 12000, 0, 5, 0.02)
+	want := mustCurve(t, decay, x, y, []float64{1, 1, 1}, nil)
+	got := mustSolve(t, &fit.Problem{Start: []float64{1, 1, 1}, Observations: len(x), Residuals: shaky(1e-6, residualsOf(decay, x, y))}, nil)
+	wantDigits(t, "parameters", got.Parameters, want.Parameters, 5)
+	wantDigits(t, "errors", got.StandardErrors(), want.StandardErrors(), 3)
+}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/trilha-nlp/trilha/internal/noise"
 	"github.com/trilha-nlp/trilha/internal/vec"
+	"gonum.org/v1/gonum/floats"
 )
 
 const (
@@ -16,6 +17,8 @@ const (
 	wideSpacing, narrowSpacing = 2e-4, 1e-12
 	// A level above loud times the signal may be a narrow feature that the table stepped over.
 	loud = 0.03
+	// studiedRows limits the rows whose whole table of differences is formed.
+	studiedRows = 5000
 	// cramped is the share of a length below which a bend is suspect.
 	cramped = 1e-4
 	// Differences are rough if they miss a move of checkShare times their steps by the share rough.
@@ -46,56 +49,73 @@ func (f *Function) MeasureNoise(at *Site, signal float64) error {
 	return nil
 }
 
-// tabulate sets the noise from evenly spaced points on a line through the site. It returns the
-// weighted norm of the noise that it found, and of the bounds on that which the smooth part hides.
+// tabulate evaluates along a line through the site, and estimates the noise from that table.
 func (f *Function) tabulate(at *Site, spacing float64) (found, hidden float64, err error) {
 	clear(f.measured)
-	direction, first := f.line(at.X, spacing)
+	direction, own := f.line(at.X, spacing)
 	table, x := vec.Resize(f.values, noise.Points*f.Rows), make([]float64, f.Cols)
 	for k := range noise.Points {
 		values := table[k*f.Rows:][:f.Rows]
-		if first+k == 0 {
+		if k == own {
 			copy(values, at.Values)
 			continue
 		}
 		for j, move := range direction {
-			x[j] = vec.Clamp(at.X[j]+float64(first+k)*move, f.spec.Lower[j], f.spec.Upper[j])
+			x[j] = vec.Clamp(at.X[j]+(noise.Offset(k)-noise.Offset(own))*move, f.spec.Lower[j], f.spec.Upper[j])
 		}
 		if err := f.spec.Evaluate(values, x); err != nil {
 			return 0, 0, err
 		}
 	}
+	found, hidden = f.estimate(table, at.Weights)
+	return found, hidden, nil
+}
+
+// estimate sets each row's noise. It returns the weighted norm of the noise that it found, and of the
+// bounds on that which the smooth part hides. Of many rows it studies only a sample. The rest get
+// their highest difference, which is right on average.
+func (f *Function) estimate(table, weights []float64) (found, hidden float64) {
+	var highest, row [noise.Points]float64
+	for k := range highest {
+		var unit [noise.Points]float64
+		unit[k] = 1
+		highest[k] = noise.Difference(unit[:], 0)
+	}
+	stride := 1 + f.Rows/studiedRows
 	for i := range f.measured {
-		var row [noise.Points]float64
 		for k := range row {
-			row[k] = table[k*f.Rows+i]
+			row[k] = table[k*f.Rows+i] - table[i]
+		}
+		if i%stride != 0 {
+			f.measured[i] = math.Abs(floats.Dot(highest[:], row[:]))
+			continue
 		}
 		level, finding := noise.Estimate(row)
 		if f.measured[i] = level; finding == noise.TooFar {
-			hidden += square(at.Weights[i] * level)
+			hidden += float64(stride) * square(weights[i]*level)
 		} else {
-			found += square(at.Weights[i] * level)
+			found += float64(stride) * square(weights[i]*level)
 		}
 	}
-	return math.Sqrt(found), math.Sqrt(hidden), nil
+	return math.Sqrt(found), math.Sqrt(hidden)
 }
 
-// line returns a seeded direction, and the multiple of it at which the table begins. The table
-// has x in its middle, since a search often stalls on a jump, unless a bound is in the way.
-func (f *Function) line(x []float64, spacing float64) (direction []float64, first int) {
-	direction, first = make([]float64, len(x)), -noise.Points/2
+// line returns a seeded direction, and the place of x in the table. That is the middle, since a
+// search often stalls on a jump, unless a bound is in the way.
+func (f *Function) line(x []float64, spacing float64) (direction []float64, own int) {
+	direction, own = make([]float64, len(x)), noise.Points/2
 	random := rand.New(rand.NewPCG(3, 4))
 	for j := range x {
 		below, above := x[j]-f.spec.Lower[j], f.spec.Upper[j]-x[j]
 		move := min(spacing*cmp.Or(math.Abs(x[j]), f.Columns[j].Span(0))*(0.5+random.Float64()), max(below, above)/noise.Points)
-		if min(below, above) < move*(noise.Points/2) {
-			first = 0
+		if min(below, above) < move*(noise.Points/2+1) {
+			own = 0
 		}
 		if direction[j] = move; above < move*noise.Points && below > above {
 			direction[j] = -move
 		}
 	}
-	return direction, first
+	return direction, own
 }
 
 // Cramped reports central steps at x that have shrunk far, from a bend that may be unmeasured noise.
