@@ -125,7 +125,8 @@ func TestWhatEachCallCosts(t *testing.T) {
 
 func TestSlopesThatAreOnlyErrorBecomeZero(t *testing.T) {
 	bowl := adaptiveScalar(t, func(x float64) float64 { return x * x }, -inf, inf)
-	if bowl.at(t, Forward, 0); bowl.Entries[0].Value != 0 {
+	bowl.at(t, Forward, 0)
+	if bowl.DropFaint(); bowl.Entries[0].Value != 0 {
 		t.Errorf("x² at 0: %+v", bowl.Entries[0])
 	}
 	random, zeros := rand.New(rand.NewPCG(3, 3)), 0

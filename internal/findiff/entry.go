@@ -6,8 +6,12 @@ import (
 	"github.com/trilha-nlp/trilha/internal/vec"
 )
 
-// significant times its scatter tells a coefficient from noise.
-const significant = 3
+const (
+	// significant times its scatter tells a coefficient from noise.
+	significant = 3
+	// A slope is faint below faintFactor times its likely error, unless it has the share plainShare of its row's terms.
+	faintFactor, plainShare = 30, 1e-4
+)
 
 // Entry is one derivative.
 type Entry struct {
@@ -47,10 +51,6 @@ func (a *Adaptive) absorb(scheme Scheme, travel float64) {
 				e.taylor[1] = vec.Larger(e.taylor[1], change/(2*travel*size))
 			}
 			e.Truncation = e.truncation(s.offsets[:scheme], size)
-			if scheme == Forward && travel == 0 && math.Abs(e.Value) <= 2*(e.Scatter+a.rows[rows[k]].bend*math.Abs(s.step)/(size*size)) {
-				// The sizes come from the first slopes, and would take that of x² at 0 for a sign of a huge variable.
-				e.Value, e.Truncation, e.taylor[0] = 0, e.taylor[0], 0
-			}
 			e.tidy(scheme)
 			e.bias, e.anchored = e.changes[0]/s.offsets[0]-e.Value, e.Truncation
 		}
@@ -112,4 +112,19 @@ func (e *Entry) tidy(scheme Scheme) {
 	}
 	value, shift := shorten(e.Value, allowed)
 	e.Value, e.Truncation = value, e.Truncation+shift
+}
+
+// DropFaint makes zero each slope that may be error alone, for a caller that goes by their
+// logarithms. A forward difference of x² at 0 would tell of a huge variable, and noise of a tiny one.
+func (a *Adaptive) DropFaint() {
+	for j := range a.stencils {
+		size := a.size(j)
+		share := min(plainShare, faintFactor*math.Abs(a.stencils[j].step)/size)
+		rows, places := a.column(j)
+		for k, i := range rows {
+			if e := &a.Entries[places[k]]; math.Abs(e.Value) <= max(faintFactor*e.Scatter, share*a.rows[i].terms/size) {
+				e.Value, e.Truncation = 0, e.Truncation+math.Abs(e.Value)
+			}
+		}
+	}
 }

@@ -29,23 +29,24 @@ const (
 // Offset returns the multiple of the spacing at which the k-th value is taken. The multiples
 // are uneven, since values that are rounded to a few digits often lie on a line at even ones.
 func Offset(k int) float64 {
-	return float64(k) + 0.6*math.Mod(float64(k*k)*math.Phi, 1)
+	turns := float64(k*k) * math.Phi
+	return float64(k) + 0.6*(turns-math.Floor(turns))
 }
 
 // Difference returns the highest divided difference of consecutive values, the first of them at
 // Offset(from), over the norm of its weights. For noise alone that has the noise's deviation.
 func Difference(values []float64, from int) float64 {
-	sum, norm := 0.0, 0.0
+	var sum, squares float64
 	for k, value := range values {
-		weight := 1.0
+		product := 1.0
 		for i := range values {
 			if i != k {
-				weight /= Offset(from+k) - Offset(from+i)
+				product *= Offset(from+k) - Offset(from+i)
 			}
 		}
-		sum, norm = sum+weight*(value-values[0]), math.Hypot(norm, weight)
+		sum, squares = sum+(value-values[0])/product, squares+1/(product*product)
 	}
-	return sum / norm
+	return sum / math.Sqrt(squares)
 }
 
 // Estimate returns the standard deviation of the noise in finite values.

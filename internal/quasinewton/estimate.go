@@ -32,16 +32,19 @@ type Estimate interface {
 	Matrix(values []float64) (columns [][]float64, signs []float64)
 }
 
-// New returns a positive definite estimate for n variables. Its memory is
-// shorter if that is asked for, or n is large.
-func New(n int, limitedMemory bool) Estimate {
+// New returns a positive definite estimate for n variables. Its memory is shorter if that is asked
+// for, or n is large. A wary one tells the variables' scales apart only on evidence.
+func New(n int, limitedMemory, wary bool) Estimate {
+	memory := shortMemory
 	switch {
 	case n <= maxDense && !limitedMemory:
-		return newLimited(n, longestMemory)
+		memory = longestMemory
 	case n <= maxLong:
-		return newLimited(n, longMemory)
+		memory = longMemory
 	}
-	return newLimited(n, shortMemory)
+	l := newLimited(n, memory)
+	l.wary = wary
+	return l
 }
 
 // informative reports whether a pair is finite, and its step not zero.

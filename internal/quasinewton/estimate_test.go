@@ -143,7 +143,7 @@ func TestResetForgetsAndKeepsMemory(t *testing.T) {
 }
 
 func TestLargeProblemsStoreNoTriangle(t *testing.T) {
-	if !New(maxDense, false).Dense() || New(maxDense+1, false).Dense() || New(maxDense, true).Dense() {
+	if !New(maxDense, false, false).Dense() || New(maxDense+1, false, false).Dense() || New(maxDense, true, false).Dense() {
 		t.Error("wrong choice of storage")
 	}
 }

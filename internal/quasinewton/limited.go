@@ -7,25 +7,31 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
+// The learnt diagonal is used from leastAdvantage on, in which each pair counts fading times the next.
+const leastAdvantage, fading = 0.3, 0.9
+
 // limited is the limited-memory BFGS estimate, in the unrolled form
 //
 //	B = D + Σ (yₖyₖᵀ/sₖᵀyₖ − aₖaₖᵀ/sₖᵀaₖ),  aₖ = Bₖsₖ,
 //
 // of Nocedal and Wright, "Numerical Optimization", section 7.2.
 type limited struct {
-	memory   int
-	pairs    []pair // oldest first; those beyond the length keep their memory
-	diagonal []float64
-	columns  [][]float64
-	signs    []float64
-	image    []float64
+	memory int
+	pairs  []pair // oldest first; those beyond the length keep their memory
+	// D is learnt. If wary, it is a multiple of the identity unless the former has foretold the pairs better.
+	wary             bool
+	diagonal, learnt []float64
+	advantage        float64
+	columns          [][]float64
+	signs            []float64
+	image            []float64
 }
 
 // pair holds s, y/√(sᵀy) and a/√(sᵀa).
 type pair struct{ step, gain, loss []float64 }
 
 func newLimited(n, memory int) *limited {
-	l := &limited{memory: memory, diagonal: make([]float64, n), image: make([]float64, n)}
+	l := &limited{memory: memory, diagonal: make([]float64, n), learnt: make([]float64, n), image: make([]float64, n)}
 	l.columns, l.signs = make([][]float64, 0, 2*memory), make([]float64, 0, 2*memory)
 	for range memory {
 		l.pairs = append(l.pairs, pair{make([]float64, n), make([]float64, n), make([]float64, n)})
@@ -40,6 +46,7 @@ func (l *limited) Dense() bool { return len(l.diagonal)/4 <= l.memory }
 func (l *limited) Reset() {
 	l.pairs, l.columns, l.signs = l.pairs[:0], l.columns[:0], l.signs[:0]
 	vec.Fill(l.diagonal, 1)
+	l.advantage = 0
 }
 
 func (l *limited) mulVec(dst, x []float64) {
@@ -55,6 +62,7 @@ func (l *limited) Update(step, change []float64) {
 	}
 	if len(l.pairs) == 0 {
 		vec.Fill(l.diagonal, firstScale(step, change))
+		copy(l.learnt, l.diagonal)
 	}
 	l.mulVec(l.image, step)
 	measured := damp(step, change, l.image)
@@ -69,19 +77,25 @@ func (l *limited) Update(step, change []float64) {
 	l.unroll()
 }
 
-// updateDiagonal scales D to the pair, and then takes the diagonal of its BFGS
-// update (Gilbert and Lemaréchal). Unlike a multiple of the identity, that learns
-// the scale of each variable.
+// updateDiagonal scales the learnt diagonal to the pair, and then takes the diagonal of its BFGS update
+// (Gilbert and Lemaréchal). Unlike a multiple of the identity, that finds the scale of each
+// variable. But where they all have one scale, it finds differences that are not there.
 func (l *limited) updateDiagonal(step, change []float64, measured float64) {
 	primal, dual := 0.0, 0.0 // sᵀD s and yᵀD⁻¹y
-	for j, d := range l.diagonal {
+	for j, d := range l.learnt {
 		primal += d * step[j] * step[j]
 		dual += change[j] * change[j] / d
 	}
 	scale := math.Sqrt(dual / primal)
-	for j, d := range l.diagonal {
+	for j, d := range l.learnt {
 		updated := scale*d*(1-d*step[j]*step[j]/primal) + change[j]*change[j]/measured
-		l.diagonal[j] = vec.Clamp(max(updated, scale*d/100), 1e-10, 1e12)
+		l.learnt[j] = vec.Clamp(max(updated, scale*d/100), 1e-10, 1e12)
+	}
+	// sᵀD s · yᵀD⁻¹y is least where y is a multiple of D s.
+	squares := floats.Dot(change, change)
+	l.advantage = fading*l.advantage + math.Log(floats.Dot(step, step)/primal*squares/dual)
+	if copy(l.diagonal, l.learnt); l.wary && l.advantage < leastAdvantage {
+		vec.Fill(l.diagonal, vec.Clamp(squares/measured, 1e-10, 1e12))
 	}
 }
 

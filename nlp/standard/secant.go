@@ -55,7 +55,7 @@ func newSecant(f *Form) *secant {
 		}
 	}
 	s.step, s.change = make([]float64, len(s.curved)), make([]float64, len(s.curved))
-	s.lagrangian = newMemory(f, quasinewton.New(len(s.curved), f.options.LimitedMemory))
+	s.lagrangian = newMemory(f, quasinewton.New(len(s.curved), f.options.LimitedMemory, f.Frugal() && f.Jacobian.Rows == 0))
 	var entries []sparse.Entry
 	for a, i := range s.curved {
 		first := a

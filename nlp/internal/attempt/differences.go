@@ -2,16 +2,12 @@ package attempt
 
 import (
 	"context"
-	"math"
 
 	"github.com/trilha-nlp/trilha/internal/findiff"
 	"github.com/trilha-nlp/trilha/internal/original"
 	"github.com/trilha-nlp/trilha/internal/sparse"
 	"github.com/trilha-nlp/trilha/internal/verdict"
 )
-
-// A slope tells a size only above clearSlope times its scatter. Noise over a tiny step would ask for a tinier one.
-const clearSlope = 30
 
 // Functions are a problem's own, or a fork's.
 type Functions struct {
@@ -168,6 +164,9 @@ func (d *differences) differentiate(s *source, x []float64) error {
 		d.choose(s.Adaptive, x)
 	}
 	err := s.Differentiate(d.ctx, x, base, d.scheme)
+	if d.sizing {
+		s.DropFaint()
+	}
 	if s.objective {
 		p.Noise.Objective = s.Noise[s.constraints]
 	}
@@ -184,10 +183,7 @@ func (d *differences) write(dst []float64, s *source, from int) {
 		return
 	}
 	for k := range dst {
-		e := &s.Entries[from+k]
-		if dst[k] = e.Value; d.sizing && math.Abs(e.Value) <= clearSlope*e.Scatter {
-			dst[k] = 0
-		}
+		dst[k] = s.Entries[from+k].Value
 	}
 }
 
