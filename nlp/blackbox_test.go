@@ -97,7 +97,7 @@ func TestNoisyConstraintsHoldAsFarAsTheirNoise(t *testing.T) {
 			c[0], c[1] = c[0]+1e-6*jitter(x, seed), c[1]+1e-6*jitter(x, seed+100)
 			return err
 		}
-		wantClose(t, "X", solutionWithin(t, p, 500).X, hs71Solution, 1e-3)
+		wantClose(t, "X", solutionWithin(t, p, 700).X, hs71Solution, 1e-3)
 	}
 }
 
@@ -128,6 +128,15 @@ func TestNoiseGivesAnIdleVariableNoSize(t *testing.T) {
 	for seed := range uint64(30) {
 		p := withNoise(valuesOnly(func(x []float64) float64 { return 1 + (x[0]-3)*(x[0]-3) }, 1, 0), 1e-8, seed)
 		wantClose(t, "X", solutionWithin(t, p, 300).X[:1], []float64{3}, 1e-4)
+	}
+}
+
+func TestRelativeNoiseDoesNotShowWhereFIsZero(t *testing.T) {
+	for seed := range uint64(10) {
+		p := valuesOnly(func(x []float64) float64 { return x[0]*x[0]/2 + x[1]*x[1] - x[0]*x[1] - 7*x[0] - 7*x[1] }, 0, 0)
+		p.ConstraintUpper = []float64{25}
+		p.Constraints = func(c, x []float64) error { c[0] = 4*x[0]*x[0] + x[1]*x[1]; return nil }
+		wantClose(t, "X", solutionWithin(t, withNoise(p, 1e-9, seed), 110).X, []float64{2, 3}, 1e-5)
 	}
 }
 

@@ -66,7 +66,6 @@ func TestRoundOffInALongSumRefusesNoStep(t *testing.T) {
 
 // Each limit lies between the work with the heuristic and the work without it.
 func TestEachHeuristicWithoutAHessianPays(t *testing.T) {
-	values := func(build family, seed int) *nlp.Problem { return upTo(0, build.problem(3, seed)) }
 	noisy := func(build family, seed int) *nlp.Problem { return withNoise(build.problem(3, seed), 1e-8, 0) }
 	gradients := func(c nlp.Counts) int { return c.Gradients }
 	for name, w := range map[string]struct {
@@ -74,12 +73,12 @@ func TestEachHeuristicWithoutAHessianPays(t *testing.T) {
 		work    func(nlp.Counts) int
 		limit   int
 	}{
-		"a carried first step":              {values(minimaxFit, 7), evaluations, 180},
-		"a check before the last points":    {values(minimaxFit, 11), evaluations, 190},
-		"forward differences again":         {noisy(discPacking, 0), evaluations, 680},
-		"a new survey for each attempt":     {noisy(minimaxFit, 1), evaluations, 770},
-		"one curvature for the last points": {upTo(1, family(minimaxFit).problem(3, 10)), gradients, 13},
-		"no long polish":                    {logistic(30000, 8, 1, 6), evaluations, 11},
+		"a carried first step":                {noisy(discPacking, 9), evaluations, 330},
+		"a check before the last points":      {noisy(minimaxFit, 5), evaluations, 700},
+		"forward differences again":           {upTo(0, family(valleyInBall).problem(3, 2)), evaluations, 300},
+		"a new survey for each attempt":       {noisy(minimaxFit, 3), evaluations, 670},
+		"one curvature for the last points":   {upTo(1, family(minimaxFit).problem(3, 10)), gradients, 13},
+		"no long polish, and a wary diagonal": {logistic(4000, 40, 1, 1), evaluations, 12},
 	} {
 		if result, err := nlp.Solve(t.Context(), w.problem, nil); err != nil || w.work(result.Counts) > w.limit {
 			t.Errorf("%s: %+v, and the limit is %d: %v", name, result.Counts, w.limit, err)

@@ -86,7 +86,10 @@ func (a *Adaptive) hasDrifted(factor float64) bool {
 	return false
 }
 
-func (a *Adaptive) noiseIsStale() bool { return !a.survey.taken || a.hasDrifted(staleChange) }
+// noiseIsStale also holds for an objective that has grown from near zero, where relative noise did not show.
+func (a *Adaptive) noiseIsStale() bool {
+	return !a.survey.taken || a.hasDrifted(staleChange) || a.objective >= 0 && a.rows[a.objective].level > staleChange*a.rows[a.objective].then
+}
 
 // IsNoisy reports that some row has more noise than round-off.
 func (a *Adaptive) IsNoisy() bool {

@@ -45,8 +45,11 @@ func (a *Adaptive) measureNoise(ctx context.Context) error {
 	for j := range a.stencils {
 		rows, places := a.column(j)
 		for k, i := range rows {
-			if a.rows[i].surveyed > significant*a.Noise[i] {
-				clear(a.Entries[places[k]].taylor[1:]) // they may have been noise
+			// Coefficients may have been noise that was underrated.
+			if r, taylor := &a.rows[i], a.Entries[places[k]].taylor[:]; r.surveyed > significant*a.Noise[i] {
+				clear(taylor[1:])
+			} else if r.noisy {
+				clear(taylor[2:])
 			}
 		}
 	}

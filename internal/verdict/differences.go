@@ -10,9 +10,9 @@ import (
 const (
 	// A force and its error together are lost in the noise below lostBelow times that error.
 	lostBelow = 6
-	// That shows a minimum only if the error is below the share resolved of the forces that the
-	// differences span, which it is not on a kink; or if it could gain at most the share immaterial of f;
-	// or if f is zero but for its noise. The noise must be below the share faint of the highest |f|.
+	// That shows a minimum only if the error is below the share resolved of the slope's change over a step,
+	// which it is not on a kink; or below the share immaterial of the forces that balance, or could gain only that
+	// share of f; or if f is zero but for its noise. The noise must be below the share faint of the highest |f|.
 	resolved, immaterial, faint = 0.1, 1e-2, 1e-2
 )
 
@@ -31,7 +31,7 @@ type Doubt struct {
 func (m *meter) excuse(s *Point, j int) float64 {
 	d, f := m.doubt, math.Abs(s.Objective)
 	e, band := d.Error[j], m.problem.Noise.OfObjective()
-	isResolved := e <= resolved*(math.Abs(d.Curvature[j])*d.Step[j]+m.term[j]-math.Abs(m.residual[j]))
+	isResolved := e <= resolved*math.Abs(d.Curvature[j])*d.Step[j]+immaterial*(m.term[j]-math.Abs(m.residual[j]))
 	// Noise also hides that a size is too small, so a variable may go as far as 1.
 	isImmaterial := e*max(m.size[j], 1) <= immaterial*f
 	if band <= faint*m.highest && (isResolved || isImmaterial || f <= 2*band) {
