@@ -73,12 +73,13 @@ func TestEachHeuristicWithoutAHessianPays(t *testing.T) {
 		work    func(nlp.Counts) int
 		limit   int
 	}{
-		"a carried first step":                {noisy(discPacking, 9), evaluations, 330},
-		"a check before the last points":      {noisy(minimaxFit, 5), evaluations, 700},
-		"forward differences again":           {upTo(0, family(valleyInBall).problem(3, 2)), evaluations, 300},
-		"a new survey for each attempt":       {noisy(minimaxFit, 3), evaluations, 670},
-		"one curvature for the last points":   {upTo(1, family(minimaxFit).problem(3, 10)), gradients, 13},
-		"no long polish, and a wary diagonal": {logistic(4000, 40, 1, 1), evaluations, 12},
+		"the rows' noise in the last fall of f": {upTo(0, family(minimaxFit).problem(3, 11)), evaluations, 200},
+		"a carried first step":                  {noisy(discPacking, 9), evaluations, 330},
+		"a check before the last points":        {noisy(minimaxFit, 5), evaluations, 700},
+		"forward differences again":             {upTo(0, family(valleyInBall).problem(3, 2)), evaluations, 300},
+		"a new survey for each attempt":         {noisy(minimaxFit, 3), evaluations, 670},
+		"one curvature for the last points":     {upTo(1, family(minimaxFit).problem(3, 10)), gradients, 13},
+		"no long polish, and a wary diagonal":   {logistic(4000, 40, 1, 1), evaluations, 12},
 	} {
 		if result, err := nlp.Solve(t.Context(), w.problem, nil); err != nil || w.work(result.Counts) > w.limit {
 			t.Errorf("%s: %+v, and the limit is %d: %v", name, result.Counts, w.limit, err)

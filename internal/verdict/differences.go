@@ -72,6 +72,15 @@ func (m *meter) measureNoisy(s *Point) {
 	}
 }
 
+// noiseInValue returns the fall of f that its noise explains, or that the noise in the rows buys.
+func (m *meter) noiseInValue(s *Point) float64 {
+	fall := m.problem.Noise.OfObjective()
+	for i, y := range s.Duals {
+		fall += math.Abs(y) * m.noise[i]
+	}
+	return fall
+}
+
 // Promise returns the rank that Current would have if its errors were checked.
 func (j *Judge) Promise() Rank { return j.rankIfChecked(&j.Current) }
 

@@ -222,7 +222,7 @@ func (j *Judge) settles(s *Point, rank Rank) bool {
 		return false
 	case rank == Optimal && s.Working.Max() <= max(t.Optimal, t.Feasible):
 		return true
-	case s.AtNoise && value >= j.lastValue-j.problem.Noise.OfObjective(), j.passes(s) && !j.worthPolishing(s):
+	case s.AtNoise && value >= j.lastValue-j.noiseInValue(s), j.passes(s) && !j.worthPolishing(s):
 		return true
 	case j.passes(s):
 		return j.polish.isOver(max(s.Max(), s.Working.Max()), value)
