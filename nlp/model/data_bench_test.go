@@ -65,30 +65,22 @@ func (d regression) written() *nlp.Problem {
 // of the written f and ∇f. The three alternate, so that they meet the same load.
 func BenchmarkRegression(b *testing.B) {
 	d := newRegression(100_000, 50)
-	var modelled, solved, evaluated time.Duration
+	var modelled, solved time.Duration
 	timed := func(total *time.Duration, work func()) {
 		start := time.Now()
 		work()
 		*total += time.Since(start)
 	}
 	for b.Loop() {
-		var result *nlp.Result
-		p, grad := d.written(), make([]float64, 50)
-		timed(&modelled, func() { result = solve(b, d.model()) })
+		p := d.written()
+		timed(&modelled, func() { solve(b, d.model()) })
 		timed(&solved, func() {
 			_, err := nlp.Solve(b.Context(), p, nil)
 			must(b, err)
 		})
-		timed(&evaluated, func() {
-			for range 12 {
-				_, _ = p.Func(result.X)
-				_ = p.Grad(grad, result.X)
-			}
-		})
 	}
 	b.ReportMetric(float64(modelled)/float64(b.N), "ns/op")
 	b.ReportMetric(float64(modelled)/float64(solved), "x-written-solve")
-	b.ReportMetric(float64(modelled)/float64(evaluated), "x-12-evaluations")
 }
 
 // BenchmarkMillionRows reports the data plus all that a build and a solve allocate,

@@ -8,48 +8,60 @@ import re
 import resource
 import sys
 import time
+from collections.abc import Callable
 
 import numpy as np
 import scipy
 from scipy.optimize import least_squares
 
+Residuals = Callable[[np.ndarray], np.ndarray]
 
-def read_nist(path):
+
+def read_nist(path: pathlib.Path) -> tuple[Residuals, np.ndarray]:
     """Returns the residual function, and a row for each parameter: two starts, value, deviation."""
     lines = path.read_text().splitlines()
     table = np.array([line.split()[2:] for line in lines[:60] if re.match(r"\s*b\d+ =", line)], float)
     y, *x = np.loadtxt(lines[60:]).T
     left, right = re.search(r"(log\[y\]|y) += (.*?)\+ +e\s", " ".join(lines[30:40]) + " ").groups()
     formula = compile(right.replace("[", "(").replace("]", ")").strip(), path.name, "eval")
-    names = dict(exp=np.exp, sin=np.sin, cos=np.cos, arctan=np.arctan, pi=np.pi, x=x[0], x1=x[0], x2=x[-1])
+    names = {name: getattr(np, name) for name in ("exp", "sin", "cos", "arctan", "pi")}
+    names |= {"x": x[0], "x1": x[0], "x2": x[-1]}
     if left != "y":
         y = np.log(y)
     return lambda b: eval(formula, names, {f"b{j + 1}": v for j, v in enumerate(b)}) - y, table
 
 
-def nist(folder):
+def counted_fit(residuals: Residuals, start: np.ndarray, method: str) -> tuple[np.ndarray, int]:
+    """Returns the parameters, and the calls with those of differences."""
+    calls = 0
+
+    def counted(b: np.ndarray) -> np.ndarray:
+        nonlocal calls
+        calls += 1
+        return residuals(b)
+
+    with np.errstate(all="ignore"):
+        found = least_squares(counted, start, method=method).x
+    return found, calls
+
+
+def nist(folder: str) -> None:
     for method in "trf", "lm":
         right, counts = 0, []
         for path in sorted(pathlib.Path(folder).glob("*.dat")):
             residuals, table = read_nist(path)
             for start in table.T[:2]:
-                counts.append(0)
-
-                def counted(b):
-                    counts[-1] += 1
-                    return residuals(b)
-
-                with np.errstate(all="ignore"):
-                    found = least_squares(counted, start, method=method).x
+                found, calls = counted_fit(residuals, start, method)
+                counts.append(calls)
                 right += np.abs(found / table[:, 2] - 1).max() <= 1e-4
         print(f"{method}: {right} of {len(counts)} with four digits, median {np.median(counts)} calls, {sum(counts)} in all")
 
 
-def million():
+def million() -> None:
     i = np.arange(1_000_000)
     x = 70 * i / len(i)
 
-    def model(b):
+    def model(b: np.ndarray) -> np.ndarray:
         total = b[0] * np.exp(-b[1] * x)
         for height, place, width in b[2:].reshape(-1, 3):
             u = (x - place) / width
