@@ -61,8 +61,8 @@ func (d regression) written() *nlp.Problem {
 }
 
 // BenchmarkRegression builds and solves a model of 100,000 rows and 50 features. It
-// reports that time over a solve with a written gradient, and over 12 evaluations
-// of the written f and ∇f. The three alternate, so that they meet the same load.
+// reports that time over a solve with a written gradient.
+// The two alternate, so that they meet the same load.
 func BenchmarkRegression(b *testing.B) {
 	d := newRegression(100_000, 50)
 	var modelled, solved time.Duration

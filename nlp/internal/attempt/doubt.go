@@ -1,10 +1,7 @@
 package attempt
 
 import (
-	"fmt"
 	"math"
-
-	X "github.com/trilha-nlp/trilha/internal/x"
 
 	"github.com/trilha-nlp/trilha/internal/findiff"
 	"github.com/trilha-nlp/trilha/internal/original"
@@ -26,9 +23,6 @@ func (d *differences) measure(r *Runner, p *standard.Point, y []float64) {
 		held := d.weigh(&s.Solution)
 		if r.Judge.Measure(&d.doubt); !s.Defined || round == maxRefinements || d.problem.Func == nil {
 			return
-		}
-		if X.Is("v") {
-			fmt.Printf("      scheme %d signal %.2g noise %.1e bw %.1e %.1e atnoise %v step %.1e err %.0e\n", held, s.Signal, s.Noise, s.Backward.Stationarity, s.Backward.Complementarity, s.AtNoise, d.doubt.Step, d.doubt.Error)
 		}
 		if d.review(&r.Judge, held, d.doubt.Final); d.asked == 0 {
 			return
