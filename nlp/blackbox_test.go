@@ -142,7 +142,7 @@ func TestRelativeNoiseDoesNotShowWhereFIsZero(t *testing.T) {
 
 func TestDifferencesSeeASaddle(t *testing.T) {
 	for seed := range uint64(30) {
-		p := withNoise(valuesOnly(func(x []float64) float64 { return x[0]*x[0] + math.Pow(x[1]*x[1]-1, 2) + 1 }, 1, 0), 1e-9, seed)
+		p := withNoise(valuesOnly(func(x []float64) float64 { return x[0]*x[0] + (x[1]*x[1]-1)*(x[1]*x[1]-1) + 1 }, 1, 0), 1e-9, seed)
 		if f := solutionWithin(t, p, 400).Objective; math.Abs(f-1) > 1e-6 {
 			t.Errorf("seed %d: f = %v", seed, f)
 		}
@@ -233,7 +233,7 @@ func TestDifferencesAtAwkwardPoints(t *testing.T) {
 		"idle variable":    {valuesOnly(func(x []float64) float64 { return 1 + (x[0]-3)*(x[0]-3) }, 1, 0), 1},
 		"at the minimum":   {valuesOnly(func(x []float64) float64 { return 1 + x[0]*x[0] + x[1]*x[1] }, 0, 0), 1},
 		"on a crest":       {valuesOnly(func(x []float64) float64 { return math.Cos(x[0]) }, 0), -1},
-		"quartic":          {valuesOnly(func(x []float64) float64 { return math.Pow(x[0]-1, 4) + math.Pow(x[0]-x[1], 2) }, 3, 0), 0},
+		"quartic":          {valuesOnly(func(x []float64) float64 { return math.Pow(x[0]-1, 4) + (x[0]-x[1])*(x[0]-x[1]) }, 3, 0), 0},
 		"root on a bound":  {root, 0},
 		"undefined beyond": {valuesOnly(func(x []float64) float64 { return x[0] + math.Pow(1-x[0], 1.5) }, 1), 23.0 / 27},
 	} {
