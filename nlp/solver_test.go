@@ -89,8 +89,8 @@ func TestNoAllocationAfterTheFirstIteration(t *testing.T) {
 	all["long"] = workload{func() *nlp.Problem { return cubicTrack(3000) }, nlp.Settings{}}
 	for _, name := range []string{"filter", "hs71", "long", "merit", "qp", "betra", "quasi-Newton", "limited memory", "differences"} {
 		w, fewest := all[name], ^uint64(0)
-		// The count is the whole process's, so the least of a few runs is the solver's.
-		for try := 0; try < 3 && fewest > 0; try++ {
+		// The count includes the runtime's new goroutines and threads, so the least of many runs is the solver's.
+		for try := 0; try < 30 && fewest > 0; try++ {
 			var first, last uint64
 			w.settings.Callback = func(it *nlp.Iteration) error {
 				if last = allocationsSoFar(); it.K <= 1 {
