@@ -3,6 +3,7 @@ package nlp_test
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/trilha-nlp/trilha/nlp"
@@ -85,4 +86,27 @@ func TestEachHeuristicWithoutAHessianPays(t *testing.T) {
 			t.Errorf("%s: %+v, and the limit is %d: %v", name, result.Counts, w.limit, err)
 		}
 	}
+}
+
+func TestVariablesOfOneScaleGetOneCurvature(t *testing.T) {
+	p := &nlp.Problem{
+		Func: func(x []float64) (sum float64, _ error) {
+			for j := 0; j < len(x); j += 2 {
+				valley := x[j+1] - x[j]*x[j]
+				sum += 100*valley*valley + (1-x[j])*(1-x[j])
+			}
+			return sum, nil
+		},
+		Grad: func(grad, x []float64) error {
+			for j := 0; j < len(x); j += 2 {
+				valley := x[j+1] - x[j]*x[j]
+				grad[j], grad[j+1] = -400*valley*x[j]-2*(1-x[j]), 200*valley
+			}
+			return nil
+		},
+	}
+	for j := range 50 {
+		p.Start = append(p.Start, -1.2+2.2*float64(j%2)+0.001*float64(j%7))
+	}
+	wantClose(t, "X", solutionWithin(t, p, 200).X, slices.Repeat([]float64{1}, 50), 1e-5)
 }

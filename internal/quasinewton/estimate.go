@@ -43,7 +43,7 @@ func New(n int, limitedMemory, wary bool) Estimate {
 		memory = longMemory
 	}
 	l := newLimited(n, memory)
-	l.wary = wary
+	l.wary = wary && n > fewVariables
 	return l
 }
 

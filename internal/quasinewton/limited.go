@@ -7,8 +7,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// The learnt diagonal is used from leastAdvantage on, in which each pair counts fading times the next.
-const leastAdvantage, fading = 0.3, 0.9
+// A wary estimate uses the learnt diagonal from leastAdvantage on, in which each pair counts fading times the
+// next. Up to fewVariables the pairs soon outweigh a poor diagonal, and no estimate is wary.
+const leastAdvantage, fading, fewVariables = 8, 0.9, 10
 
 // limited is the limited-memory BFGS estimate, in the unrolled form
 //
