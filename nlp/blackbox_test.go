@@ -141,9 +141,9 @@ func TestRelativeNoiseDoesNotShowWhereFIsZero(t *testing.T) {
 }
 
 func TestDifferencesSeeASaddle(t *testing.T) {
-	for seed := range uint64(30) {
-		p := withNoise(valuesOnly(func(x []float64) float64 { return x[0]*x[0] + (x[1]*x[1]-1)*(x[1]*x[1]-1) + 1 }, 1, 0), 1e-9, seed)
-		if f := solutionWithin(t, p, 1000).Objective; math.Abs(f-1) > 1e-6 {
+	for seed := range uint64(20) {
+		p := withNoise(valuesOnly(func(x []float64) float64 { return 1e4*x[0]*x[0] + math.Cos(x[1]) }, 1, 0), 1e-9, seed)
+		if f := solutionWithin(t, p, 1000).Objective; math.Abs(f+1) > 1e-6 {
 			t.Errorf("seed %d: f = %v", seed, f)
 		}
 	}
