@@ -265,6 +265,19 @@ func TestTheLimitOnEvaluationsIsNeverPassed(t *testing.T) {
 	}
 }
 
+func TestADiagnosisKeepsToTheLimitOnEvaluations(t *testing.T) {
+	for limit := 1; limit < 200; limit++ {
+		p, calls, rows := hs71Functions(), 0, 0
+		objective, constraints := p.Func, p.Constraints
+		p.Func = func(x []float64) (float64, error) { calls++; return objective(x) }
+		p.Constraints = func(c, x []float64) error { rows++; return constraints(c, x) }
+		_, err := nlp.Solve(t.Context(), p, &nlp.Settings{MaxEvaluations: limit, MaxIterations: 1})
+		if max(calls, rows) > limit || errors.Is(err, nlp.ErrDerivative) {
+			t.Fatalf("limit %d: %d calls of Func and %d of Constraints: %v", limit, calls, rows, err)
+		}
+	}
+}
+
 func TestParallelDifferencesGiveTheSameResult(t *testing.T) {
 	coloured := func() *nlp.Problem { p := cubicTrack(20); p.Jacobian = nil; return p }
 	for name, build := range map[string]func() *nlp.Problem{"noisy": func() *nlp.Problem { return withNoise(hs71Functions(), 1e-9, 1) }, "coloured": coloured} {

@@ -50,10 +50,11 @@ func newDestination(size int, place func(k int) Mismatch) *destination {
 func (c *Checker) callbacks() (list []callback) {
 	p, n, m := c.Problem, len(c.Problem.Lower), len(c.c)
 	if p.Func != nil {
-		list = append(list, callback{"Func", func(_, x []float64) error { _, err := p.Func(x); return err }, newDestination(0, nil)})
+		objective := func(_, x []float64) error { _, err := p.Func(x); return err }
+		list = append(list, callback{"Func", c.counted(objective), newDestination(0, nil)})
 	}
 	if m > 0 {
-		list = append(list, callback{"Constraints", p.Constraints, newDestination(m, func(i int) Mismatch { return entry(i, -1, -1) })})
+		list = append(list, callback{"Constraints", c.counted(p.Constraints), newDestination(m, func(i int) Mismatch { return entry(i, -1, -1) })})
 	}
 	if c.HasGradient {
 		list = append(list, callback{"Grad", p.Grad, newDestination(n, func(j int) Mismatch { return entry(-1, j, -1) })})
@@ -80,6 +81,16 @@ func (c *Checker) callbacks() (list []callback) {
 		}, newDestination(0, nil)})
 	}
 	return list
+}
+
+// counted keeps a function's calls within the solve's limit on evaluations.
+func (c *Checker) counted(write func(dst, x []float64) error) func(dst, x []float64) error {
+	return func(dst, x []float64) error {
+		if err := c.Problem.Spend(1); err != nil {
+			return err
+		}
+		return write(dst, x)
+	}
 }
 
 func entry(constraint, variable, second int) Mismatch {
