@@ -8,18 +8,18 @@ import (
 	"github.com/trilha-nlp/trilha/internal/sparse"
 )
 
-// colour splits the variables into groups in which no two share a row, so that
+// Colour splits the variables that move into groups in which no two share a row, so that
 // one evaluation serves a whole group (Curtis, Powell and Reid). Row j of columns
 // lists the rows of variable j. Each variable takes the first colour that its
 // rows have not used.
-func colour(columns *sparse.Matrix) (groups [][]int32) {
+func Colour(columns *sparse.Matrix, moves func(j int) bool) (groups [][]int32) {
 	used := make([]colourSet, columns.Cols)
 	taken := make([]uint64, columns.Rows/64+1) // the colours in the rows of j, as bits
 	for j := range columns.Rows {
-		rows, _ := columns.Row(j)
-		if len(rows) == 0 {
+		if !moves(j) {
 			continue
 		}
+		rows, _ := columns.Row(j)
 		first := 0
 		for _, i := range rows {
 			first = max(first, used[i].full)

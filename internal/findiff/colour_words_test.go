@@ -35,7 +35,7 @@ func TestEachVariableTakesTheFirstFreeColour(t *testing.T) {
 				want[c] = append(want[c], int32(j))
 			}
 		}
-		if got := colour(columns); !slices.EqualFunc(got, want, slices.Equal) {
+		if got := Colour(columns, func(j int) bool { return columns.Start[j] < columns.Start[j+1] }); !slices.EqualFunc(got, want, slices.Equal) {
 			t.Fatalf("got %v, want %v", got, want)
 		}
 	}

@@ -92,9 +92,10 @@ func New(f Func, rows, cols int, pattern []sparse.Entry) *Differ {
 		transposed[k] = sparse.Entry{Row: e.Col, Col: e.Row}
 	}
 	columns, slots := sparse.Compress(cols, rows, transposed)
+	hasRows := func(j int) bool { return columns.Start[j] < columns.Start[j+1] }
 	d := &Differ{
 		Values: make([]float64, len(pattern)), Errors: make([]float64, len(pattern)),
-		f: f, structure: structure{columns, make([]int32, len(pattern)), colour(columns)},
+		f: f, structure: structure{columns, make([]int32, len(pattern)), Colour(columns, hasRows)},
 		x: make([]float64, cols), base: make([]float64, rows), shifted: make([]float64, rows),
 	}
 	for k, slot := range slots {

@@ -8,7 +8,8 @@ import (
 )
 
 const (
-	// A step lies between the share shortestStep of its variable's value and longestStep of its size.
+	// A step lies between the share shortestStep of its variable's value and longestStep of its size. Below
+	// the first, x + h rounds too coarsely; beyond the second, a function is seldom near a polynomial.
 	shortestStep, longestStep = 1e-12, 0.05
 	// leastShare is the least that a row counts for in the choice of a step, beside the heaviest.
 	leastShare = 1e-6
@@ -69,6 +70,7 @@ func (a *Adaptive) step(j int, scheme Scheme) float64 {
 	case FourthOrder:
 		share = math.Pow(noise/(16*max(fifth(&taylor, 1), least)), 0.2)
 	}
+	// At x = 0 nothing rounds, and the last floor only keeps the powers of the step from underflow.
 	return max(min(share, longestStep)*size, shortestStep*math.Abs(a.x[j]), shortestStep*shortestStep*size)
 }
 

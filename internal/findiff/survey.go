@@ -14,6 +14,8 @@ const (
 	firstPoints, surveyPoints = 3, noise.Points - 1
 	// The spacing changes by the factor respace, at most maxSurveys − 1 times. It widens to at least the share leastWide.
 	respace, maxSurveys, leastWide = 100, 4, 1e-4
+	// Two surveys of the same noise mostly agree within the factor surveySpread.
+	surveySpread = 4
 )
 
 // survey is a line of points from x.
@@ -28,7 +30,7 @@ type survey struct {
 func (a *Adaptive) measureNoise(ctx context.Context) error {
 	copy(a.survey.x, a.x)
 	for j := range a.x {
-		a.survey.move[j] = a.step(j, Central) / 3 * unequal(j)
+		a.survey.move[j] = a.step(j, Central) / 3 * vec.Uneven(j+1)
 	}
 	a.space(1, 0)
 	if err := a.sampleSurvey(ctx, 1, firstPoints); err != nil {
@@ -58,14 +60,11 @@ func (a *Adaptive) measureNoise(ctx context.Context) error {
 	return nil
 }
 
-// unequal keeps the terms of a difference such as x − y from cancelling.
-func unequal(j int) float64 { return 0.5 + math.Mod(float64(j+1)*math.Phi, 1) }
-
 // space multiplies the survey's moves, and keeps each above the share least of its variable's size.
 func (a *Adaptive) space(factor, least float64) {
 	a.survey.share = 0
 	for j, move := range a.survey.move {
-		share := vec.Clamp(factor*move/a.size(j), least*unequal(j), longestStep*unequal(j))
+		share := vec.Clamp(factor*move/a.size(j), least*vec.Uneven(j+1), longestStep*vec.Uneven(j+1))
 		a.survey.move[j], a.survey.share = share*a.size(j), max(a.survey.share, share)
 	}
 }
@@ -147,7 +146,7 @@ func (a *Adaptive) confirmRise(ctx context.Context) error {
 	rose := false
 	for i := range a.rows {
 		r := &a.rows[i]
-		r.read = !r.noisy || r.surveyed <= misfit*a.Noise[i]
+		r.read = !r.noisy || r.surveyed <= surveySpread*a.Noise[i]
 		rose = rose || !r.read
 	}
 	if !rose {

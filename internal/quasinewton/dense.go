@@ -21,18 +21,3 @@ func (t triangle) addOuter(weight float64, v []float64) {
 		floats.AddScaled(t[i*(i+1)/2:][:i+1], weight*vi, v[:i+1])
 	}
 }
-
-// whole is an estimate that stores every entry.
-type whole struct {
-	matrix triangle
-	image  []float64 // of the latest step
-}
-
-func newWhole(n int) whole { return whole{make(triangle, n*(n+1)/2), make([]float64, n)} }
-
-func (w *whole) Dense() bool { return true }
-
-func (w *whole) Matrix(values []float64) ([][]float64, []float64) {
-	copy(values, w.matrix)
-	return nil, nil
-}

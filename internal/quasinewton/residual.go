@@ -11,16 +11,25 @@ import (
 // out of a least-squares Hessian. It starts at zero, and has no low-rank part.
 func NewResidual(n int, dense bool) Estimate {
 	if dense {
-		return &rankOne{newWhole(n)}
+		return &rankOne{make(triangle, n*(n+1)/2), make([]float64, n)}
 	}
 	return &spectral{}
 }
 
 // rankOne is the symmetric rank-one estimate, which can be indefinite. It shrinks
 // with the residuals, as in the sizing of Dennis, Gay and Welsch.
-type rankOne struct{ whole }
+type rankOne struct {
+	matrix triangle
+	image  []float64 // of the latest step
+}
 
-func (r *rankOne) Reset() { clear(r.matrix) }
+func (r *rankOne) Dense() bool { return true }
+func (r *rankOne) Reset()      { clear(r.matrix) }
+
+func (r *rankOne) Matrix(values []float64) ([][]float64, []float64) {
+	copy(values, r.matrix)
+	return nil, nil
+}
 
 func (r *rankOne) Update(step, change []float64) {
 	if !informative(step, change) {

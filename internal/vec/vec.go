@@ -77,3 +77,7 @@ func Larger(a, b float64) float64 {
 	}
 	return a
 }
+
+// Uneven returns a factor in [0.5, 1.5) that differs from one index to the next. Moves of
+// unequal size keep the terms of a difference such as x − y from cancelling.
+func Uneven(j int) float64 { return 0.5 + math.Mod(float64(j)*math.Phi, 1) }

@@ -92,8 +92,7 @@ func (m *meter) curvatureFromHessian(s *Point) {
 func (m *meter) curvatureFromGradients(s *Point) {
 	c, p, box := &m.curvature, m.problem, &m.problem.Reduction
 	for j, x := range s.X {
-		// Unequal moves keep the terms of a difference such as x − y from cancelling.
-		move := probeStep * m.size[j] * (0.5 + math.Mod(float64(j)*math.Phi, 1))
+		move := probeStep * m.size[j] * vec.Uneven(j)
 		below, above := x-box.Lower[j], box.Upper[j]-x
 		if below > above {
 			move = -move

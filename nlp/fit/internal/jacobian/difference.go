@@ -2,11 +2,11 @@ package jacobian
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"math"
-	"sync"
-	"sync/atomic"
 
+	"github.com/trilha-nlp/trilha/internal/parallel"
 	"github.com/trilha-nlp/trilha/internal/vec"
 )
 
@@ -28,30 +28,10 @@ type worker struct{ x, values [2][]float64 }
 // group that failed, and a panic reaches the caller's goroutine.
 func (f *Function) differenceGroups(groups [][]int, at *Site) error {
 	errs := make([]error, len(groups))
-	var next atomic.Int64
-	work := func(w *worker) {
-		for k := next.Add(1) - 1; k < int64(len(groups)); k = next.Add(1) - 1 {
-			errs[k] = f.differenceGroup(w, groups[k], at)
-		}
-	}
-	if len(f.workers) == 1 {
-		work(&f.workers[0])
-	} else {
-		var all sync.WaitGroup
-		panics := make([]any, len(f.workers))
-		for k := range f.workers {
-			all.Go(func() {
-				defer func() { panics[k] = recover() }()
-				work(&f.workers[k])
-			})
-		}
-		all.Wait()
-		for _, value := range panics {
-			if value != nil {
-				panic(value)
-			}
-		}
-	}
+	// Spec.Evaluate sees to cancellation.
+	parallel.Run(context.Background(), len(f.workers), len(groups), func(_ context.Context, worker, k int) {
+		errs[k] = f.differenceGroup(&f.workers[worker], groups[k], at)
+	})
 	for _, err := range errs {
 		if isHalt(err) {
 			return err

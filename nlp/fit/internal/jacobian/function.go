@@ -53,16 +53,13 @@ type Function struct {
 func New(spec Spec, start []float64) *Function {
 	f := &Function{spec: spec, Columns: make([]Column, len(start))}
 	f.Matrix = newMatrix(spec.Rows, len(start), spec.Pattern, f.Exact())
-	var free []int
 	for j, x := range start {
-		if f.Columns[j].Size = math.Abs(x); spec.Lower[j] < spec.Upper[j] {
-			free = append(free, j)
-		}
+		f.Columns[j].Size = math.Abs(x)
 	}
 	if f.Exact() {
 		f.given = make([]float64, len(spec.Pattern))
 	} else {
-		f.groups = f.Matrix.groups(free)
+		f.groups = f.Matrix.groups(func(j int) bool { return spec.Lower[j] < spec.Upper[j] })
 		f.workers = make([]worker, max(1, min(spec.Threads, len(f.groups))))
 	}
 	return f

@@ -2,7 +2,10 @@
 // caller's derivatives or by differences. It also says how far each column can be trusted.
 package jacobian
 
-import "github.com/trilha-nlp/trilha/internal/sparse"
+import (
+	"github.com/trilha-nlp/trilha/internal/findiff"
+	"github.com/trilha-nlp/trilha/internal/sparse"
+)
 
 // Matrix is a dense or a sparse Jacobian. It is stored by columns, as differences give it,
 // unless the caller writes it as a dense matrix by rows.
@@ -105,37 +108,22 @@ func (a *Matrix) Entries() []sparse.Entry {
 	return entries
 }
 
-// groups splits the given columns into sets in which no two share a row, so that one
-// evaluation serves a whole set (Curtis, Powell and Reid).
-func (a *Matrix) groups(cols []int) (groups [][]int) {
-	owner := make([]int32, a.Rows) // the last group that took each row, counted from 1
-	for len(cols) > 0 {
-		if a.Dense() {
-			groups, cols = append(groups, cols[:1]), cols[1:]
-			continue
-		}
-		var group, rest []int
-		for _, j := range cols {
-			if rows, _ := a.column(j); claim(owner, rows, int32(len(groups)+1)) {
-				group = append(group, j)
-			} else {
-				rest = append(rest, j)
+// groups splits the columns that move into sets in which no two share a row.
+func (a *Matrix) groups(moves func(j int) bool) (groups [][]int) {
+	if a.Dense() {
+		for j := range a.Cols {
+			if moves(j) {
+				groups = append(groups, []int{j})
 			}
 		}
-		groups, cols = append(groups, group), rest
+		return groups
+	}
+	for _, colour := range findiff.Colour(a.columns, moves) {
+		group := make([]int, len(colour))
+		for k, j := range colour {
+			group[k] = int(j)
+		}
+		groups = append(groups, group)
 	}
 	return groups
-}
-
-// claim gives the rows to the group, unless it has one of them already.
-func claim(owner, rows []int32, group int32) bool {
-	for _, i := range rows {
-		if owner[i] == group {
-			return false
-		}
-	}
-	for _, i := range rows {
-		owner[i] = group
-	}
-	return true
 }
