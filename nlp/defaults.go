@@ -58,7 +58,7 @@ func (s *Settings) forAttempts(p *Problem, continued bool) attempt.Settings {
 
 // workers returns the functions for each goroutine of the finite differences, or nil for one.
 func (p *Problem) workers(threads int) (workers []attempt.Functions) {
-	// No batch has more points than this.
+	// A gradient has no more points than this.
 	for k := 0; threads > 1 && k < min(threads, 4*len(p.Start)); k++ {
 		own := p
 		if k > 0 && p.Fork != nil {

@@ -24,8 +24,8 @@ func (s *Solver) diagnose(ctx context.Context, result *Result) error {
 	return s.problem.findings(c)
 }
 
-// isCompiled reports whether every function comes from package model or ampl, and so is exact. It goes
-// by the functions themselves, since a program may replace any of them.
+// isCompiled reports whether every function comes from package model or ampl, which write the
+// derivatives themselves. It goes by the functions themselves, since a program may replace any of them.
 func (p *Problem) isCompiled() bool {
 	binder := reflect.TypeFor[Problem]().PkgPath() + "/internal/bind."
 	for _, f := range [...]any{p.Func, p.Grad, p.Constraints, p.Jacobian, p.Hessian, p.ParameterDerivatives} {

@@ -12,8 +12,8 @@ type Entry = sparse.Entry
 //
 // Equal bounds make an equality or fix a variable. A bound of magnitude 1e19 or
 // more is absent. The functions are called on the goroutine that calls Solve (but see
-// Settings.DifferenceThreads), never outside Lower and Upper, and must not keep or change x. An error or a
-// non-finite value at a trial point shortens the step.
+// Settings.DifferenceThreads), never outside Lower and Upper, and must not keep or
+// change x. An error or a non-finite value at a trial point shortens the step.
 type Problem struct {
 	// Start is the first guess. Its length is the number of variables.
 	Start []float64
@@ -68,8 +68,8 @@ type Problem struct {
 	ParameterDerivatives func(grad, c, x []float64, weight float64, y []float64, k int) (float64, error)
 
 	// Fork returns a copy whose functions have a workspace of their own, so that
-	// [Multistart] and finite differences can work in parallel. Optional; set it to nil if you replace one
-	// of the functions.
+	// [Multistart] and finite differences can work in parallel. Optional; set it to nil
+	// if you replace one of the functions.
 	Fork func() *Problem
 	// Err is set by a builder, such as package model, that could not build the
 	// problem. Solve returns it.

@@ -62,8 +62,8 @@ type Settings struct {
 	MaxTime time.Duration
 	// QuasiNewton approximates the Hessian even if the problem has one.
 	QuasiNewton bool
-	// LimitedMemory implies QuasiNewton, and gives a small problem the short memory
-	// and the low-rank form that the approximation has on a large one.
+	// LimitedMemory implies QuasiNewton, and limits the approximation to the latest
+	// 25 steps. Without it a problem of up to 200 nonlinear variables keeps 50.
 	LimitedMemory bool
 	// NoScaling turns automatic scaling off, unless the solve decides nothing without it.
 	// The problem's own factors still apply, and the verdict does not change.

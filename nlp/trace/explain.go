@@ -191,6 +191,8 @@ func (r *Run) advice() string {
 	switch r.End.Stop {
 	case "iteration limit", "evaluation limit", "time limit":
 		return "Raise the limit. If progress was slow, start closer or scale the variables to about 1."
+	case "noise":
+		return "Noise in the functions limits the accuracy. Tighten their own tolerances, or supply derivatives."
 	case "no progress":
 		if r.End.FiniteDifferences {
 			return "The derivatives came from finite differences, which limits the accuracy. " +
