@@ -22,6 +22,7 @@ var (
 	ErrPattern          = errors.New("index outside the matrix")
 	ErrMissingFunction  = errors.New("missing function")
 	ErrUndefined        = errors.New("undefined at the start")
+	ErrComplement       = errors.New("invalid complementarity")
 	ErrSetting          = errors.New("invalid setting")
 	ErrUnsuitableMethod = errors.New("method does not suit the problem")
 )

@@ -75,6 +75,11 @@ func errorsRecord(parent *zerolog.Event, errors KKTErrors) *zerolog.Event {
 		Float64("stationarity", errors.Stationarity).Float64("complementarity", errors.Complementarity)
 }
 
+// logStage announces the next of several smooth solves.
+func (r *run) logStage(reason string) {
+	r.record("attempt").Str("method", string(r.settings.Method)).Str("reason", reason).Send()
+}
+
 // logRefusal closes the log of a solve that found bad input after it began.
 func (r *run) logRefusal(err error) { r.record("refused").Str("reason", err.Error()).Send() }
 

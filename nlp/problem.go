@@ -1,6 +1,9 @@
 package nlp
 
-import "github.com/trilha-nlp/trilha/internal/sparse"
+import (
+	"github.com/trilha-nlp/trilha/internal/sparse"
+	"github.com/trilha-nlp/trilha/internal/tape"
+)
 
 // Entry is the position of a structural nonzero: a struct with the int fields
 // Row and Col, counted from zero.
@@ -24,6 +27,8 @@ type Problem struct {
 	ConstraintLower, ConstraintUpper []float64
 	// Maximize turns the sense of the objective.
 	Maximize bool
+	// Complements ties constraints to the bounds of variables. Optional.
+	Complements []Complement
 
 	// Func returns f(x). Nil asks for a feasible point only.
 	Func func(x []float64) (float64, error)
@@ -71,6 +76,9 @@ type Problem struct {
 	// [Multistart] and finite differences can work in parallel. Optional; set it to nil
 	// if you replace one of the functions.
 	Fork func() *Problem
+	// Kinks is set by packages model and ampl if the functions use abs, min or max, which
+	// the solver then rewrites as smooth constraints. Set it to nil to solve them as written.
+	Kinks *tape.Kinks
 	// Err is set by a builder, such as package model, that could not build the
 	// problem. Solve returns it.
 	Err error

@@ -19,9 +19,22 @@ type run struct {
 	solver   *Solver
 	settings Settings
 	began    time.Time
+	whole    *stages // the solve of which this is a stage, or nil
 
 	iteration   Iteration
 	x, restored []float64 // for the callback
+}
+
+// reset prepares the attempts. Those of a stage go on counting where the last one ended.
+func (r *run) reset(continued bool) error {
+	settings := r.settings.forAttempts(r.solver.problem, continued)
+	if r.whole == nil {
+		return r.Reset(settings, r.began)
+	}
+	settings.MaxIterations += r.whole.counts.Iterations
+	err := r.Reset(settings, r.began.Add(r.whole.times.Total))
+	r.Iterations = r.whole.counts.Iterations
+	return err
 }
 
 func (r *run) VariableName(j int) string   { return r.solver.problem.variableName(j) }
@@ -33,6 +46,12 @@ func (r *run) Unsuitable(why, better string) error {
 }
 
 func (r *run) Show(it *filter.Iteration) error {
+	if r.whole != nil {
+		if it.Kind == "start" && r.whole.latest != nil {
+			return nil
+		}
+		r.whole.watch(r, it.Point)
+	}
 	r.logIteration(it)
 	err := r.solver.problem.adapted.status()
 	if err == nil && r.settings.Callback != nil {
@@ -55,10 +74,20 @@ func (r *run) inUserUnits(memory *[]float64, p *standard.Point) []float64 {
 	}
 	*memory = vec.Resize(*memory, r.Form.UserSize())
 	r.Form.UserVariables(*memory, p.X)
+	if r.whole != nil {
+		return (*memory)[:len(r.whole.problem.Start)]
+	}
 	return *memory
 }
 
 func (r *run) counts() Counts {
 	o := &r.solver.original
-	return Counts{Iterations: r.Iterations, Evaluations: o.Evaluations, Gradients: o.Gradients, Hessians: o.Hessians, Factorizations: r.Factorizations()}
+	var c Counts
+	if r.whole != nil {
+		c = r.whole.counts
+	}
+	return Counts{
+		Iterations: r.Iterations, Evaluations: c.Evaluations + o.Evaluations, Gradients: c.Gradients + o.Gradients,
+		Hessians: c.Hessians + o.Hessians, Factorizations: c.Factorizations + r.Factorizations(),
+	}
 }

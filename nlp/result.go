@@ -67,6 +67,9 @@ type Result struct {
 	// no negative curvature along the active constraints. A warm start leaves the
 	// check out if its last model was convex.
 	SecondOrder bool
+	// Stationarity says what was shown of a point with complementarity, the problem's own or
+	// that of its kinks. It is empty otherwise.
+	Stationarity Stationarity
 	// FiniteDifferences reports that first derivatives were approximated. At a
 	// success Residuals.Stationarity then includes an estimate of their error.
 	// No difference leaves the bounds, so BoundDuals says nothing of a fixed variable.

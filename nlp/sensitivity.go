@@ -48,11 +48,14 @@ type Sensitivity struct {
 // [ErrNoSensitivity] if the solution has no derivative along this change. Where it
 // may have none, the result is marked as Degenerate.
 func (s *Solver) Sensitivity(ctx context.Context, change Change) (*Sensitivity, error) {
-	if s.solution == nil {
+	if s.solution == nil && s.layers.final == nil {
 		return nil, fmt.Errorf("nlp: %w: a sensitivity needs a successful Solve first", ErrNotSolved)
 	}
 	if err := s.checkChange(&change); err != nil {
 		return nil, err
+	}
+	if s.layers.final != nil {
+		return s.layerSensitivity(ctx, change)
 	}
 	s.run.TakeCare(ctx)
 	result, err := s.differentiate(ctx, &change)
@@ -180,14 +183,22 @@ func (s *Solver) sensitivityWork() int {
 // revisit takes the first derivatives at the solution, and checks that the
 // functions still have the values that they had there.
 func (s *Solver) revisit() error {
-	at, c := s.solution, make([]float64, len(s.solution.C))
-	f, err := s.original.Evaluate(c, at.X)
+	at := s.solution
+	if err := s.checkUnchanged(at.X, at.Objective, at.C); err != nil {
+		return err
+	}
+	return s.original.Differentiate(at.X)
+}
+
+func (s *Solver) checkUnchanged(x []float64, objective float64, constraints []float64) error {
+	c := make([]float64, len(constraints))
+	f, err := s.original.Evaluate(c, x)
 	if err != nil {
 		return err
 	}
 	same := func(a, b float64) bool { return math.Abs(a-b) <= 1e-8*max(1, math.Abs(a)) }
-	if !same(f, at.Objective) || !slices.EqualFunc(c, at.C, same) {
+	if !same(f, objective) || !slices.EqualFunc(c, constraints, same) {
 		return fmt.Errorf("%w: the functions have changed since the last Solve", ErrNotSolved)
 	}
-	return s.original.Differentiate(at.X)
+	return nil
 }

@@ -36,6 +36,10 @@ type Solver struct {
 	linearised *sensitivity.System // at solution; nil until needed
 	degenerate bool                // linearised is not regular
 	acquitted  bool                // the last diagnosis found nothing
+
+	layers layers // for kinks and complementarity
+	// ownRows is set in the solver of a relaxation, and takes its slacks out of the constraints.
+	ownRows func(c, x []float64) []float64
 }
 
 // NewSolver checks a problem and prepares to solve it. An error is an [*InputError].
@@ -102,7 +106,7 @@ func (s *Solver) Solve(ctx context.Context, settings *Settings) (*Result, error)
 
 func (s *Solver) solve(ctx context.Context, given *Settings, began time.Time) (*Result, error) {
 	continued := s.solution != nil && given != nil && given.WarmStart != nil
-	s.solution, s.linearised = nil, nil
+	s.solution, s.linearised, s.layers.final = nil, nil, nil
 	if err := s.problem.checkValues(len(s.original.Lower), len(s.original.RowLower)); err != nil {
 		return nil, err
 	}
@@ -113,7 +117,10 @@ func (s *Solver) solve(ctx context.Context, given *Settings, began time.Time) (*
 	s.readBounds()
 	r := &s.run
 	r.settings, r.began = settings, began
-	if err := r.Reset(r.settings.forAttempts(s.problem, continued), began); err != nil {
+	if s.needsStages() {
+		return s.solveInStages(ctx, given)
+	}
+	if err := r.reset(continued); err != nil {
 		return nil, err
 	}
 	if settings.MaxTime > 0 {
@@ -129,20 +136,32 @@ func (s *Solver) solve(ctx context.Context, given *Settings, began time.Time) (*
 		ctx, s.original.OnFailure = context.WithCancelCause(ctx)
 		defer s.original.OnFailure(nil)
 	}
-	r.logStart()
+	if r.whole == nil {
+		r.logStart()
+	}
 	err = r.Solve(ctx)
 	if ctx.Err() != nil && (errors.Is(err, ctx.Err()) || errors.Is(err, original.ErrEvaluationLimit) || err == nil && !r.Judge.Decided()) && r.HasPoint() {
 		err = interruption(ctx)
 	} else if input, ok := errors.AsType[*InputError](err); ok && !errors.Is(err, errCallback) {
-		r.logRefusal(input)
+		if r.whole == nil {
+			r.logRefusal(input)
+		}
 		return nil, input
 	}
 	result := r.result(err)
-	r.logEnd(result)
 	if result.Status.Solved() {
 		s.solution = &r.Judge.Best.Solution
 	}
-	err = s.problem.explain(result, err)
+	if r.whole != nil {
+		return result, err
+	}
+	return s.conclude(ctx, s.problem, result, err)
+}
+
+// conclude logs a result, and returns it with its error. names has those of all places that cause can hold.
+func (s *Solver) conclude(ctx context.Context, names *Problem, result *Result, cause error) (*Result, error) {
+	s.run.logEnd(result)
+	err := names.explain(result, cause)
 	if fault := s.diagnose(ctx, result); fault != nil {
 		err = errors.Join(err, fault)
 	}

@@ -129,7 +129,7 @@ func (p *Problem) checkValues(n, m int) error {
 	if !(p.ObjectiveScale >= 0) || math.IsInf(p.ObjectiveScale, 1) {
 		return fieldError(ErrNotFinite, "ObjectiveScale", "%v is not a positive factor", p.ObjectiveScale)
 	}
-	return nil
+	return p.checkComplements()
 }
 
 // checkVector checks an optional vector with an element for each variable or constraint.

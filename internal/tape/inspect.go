@@ -28,35 +28,40 @@ func (g *Graph) Value(e Expr, x, parameters []float64) float64 {
 // values evaluates all under the roots.
 func (g *Graph) values(x, parameters []float64, roots ...int32) map[int32]float64 {
 	values := map[int32]float64{0: 1}
+	known := func(node int32) float64 { return values[node] }
 	for _, node := range g.reachable(func(int32) bool { return true }, roots...) {
-		var value float64
-		switch v := g.vertices[node]; {
-		case v.op == variable:
-			value = elementOf(x, v.a)
-		case v.op == parameter:
-			value = parameters[v.a]
-		case v.op == sum:
-			for t := v.a; t < v.b; t++ {
-				value += g.terms.coef[t] * values[g.terms.arg[t]]
-			}
-		case v.op == power:
-			value = raise(values[v.a], g.exponents[v.b])
-		case v.op == apply:
-			value = g.curves[v.b].Value(values[v.a])
-		case v.op == call:
-			args := make([]float64, v.b)
-			for i, operand := range g.calls[v.a].operands {
-				args[i] = values[operand]
-			}
-			value, _ = callOnce(g.calls[v.a].function, args)
-		case v.op.isUnary():
-			value = unaryValue(v.op, values[v.a])
-		default:
-			value = binaryValue(v.op, values[v.a], values[v.b])
-		}
-		values[node] = value
+		values[node] = g.valueOf(g.vertices[node], x, parameters, known)
 	}
 	return values
+}
+
+// valueOf evaluates one vertex, given the values of its operands.
+func (g *Graph) valueOf(v vertex, x, parameters []float64, known func(node int32) float64) (value float64) {
+	switch {
+	case v.op == variable:
+		return elementOf(x, v.a)
+	case v.op == parameter:
+		return parameters[v.a]
+	case v.op == sum:
+		for t := v.a; t < v.b; t++ {
+			value += g.terms.coef[t] * known(g.terms.arg[t])
+		}
+		return value
+	case v.op == power:
+		return raise(known(v.a), g.exponents[v.b])
+	case v.op == apply:
+		return g.curves[v.b].Value(known(v.a))
+	case v.op == call:
+		args := make([]float64, v.b)
+		for i, operand := range g.calls[v.a].operands {
+			args[i] = known(operand)
+		}
+		value, _ = callOnce(g.calls[v.a].function, args)
+		return value
+	case v.op.isUnary():
+		return unaryValue(v.op, known(v.a))
+	}
+	return binaryValue(v.op, known(v.a), known(v.b))
 }
 
 func elementOf(x []float64, j int32) float64 {

@@ -266,6 +266,11 @@ func (j *Judge) beatsBest(s *Point, rank Rank) bool {
 // margin returns by how much f must be lower than at a success to refute it.
 func (s *Point) margin() float64 { return clearly*s.scale + safety*(s.gap+s.Noise) }
 
+// Accuracy bounds how far f at Best, a success, is from f at the solution.
+func (j *Judge) Accuracy() float64 {
+	return safety * (j.tolerances.Optimal*j.Best.scale + j.Best.gap + j.Best.Noise)
+}
+
 // undercuts reports whether a point is feasible and clearly lower than a success,
 // by more than its violations could buy.
 func (j *Judge) undercuts(s, success *Point) bool {

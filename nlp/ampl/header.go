@@ -30,9 +30,7 @@ func (s *scanner) readHeader() (h header) {
 	if sizes[5] > 0 {
 		s.refuse(fmt.Sprintf("logical constraints (the model has %d)", sizes[5]))
 	}
-	if nonlinear := s.nextHeaderLine(2, 6); nonlinear[2] > 0 {
-		s.refuse(fmt.Sprintf("complementarity constraints (the model has %d)", nonlinear[2]))
-	}
+	s.nextHeaderLine(2, 6) // nonlinear functions and complementarity
 	s.nextHeaderLine(2, 2) // network constraints
 	s.nextHeaderLine(2, 3) // nonlinear variables
 	arithmetic := s.nextHeaderLine(2, 4)[2]

@@ -26,6 +26,7 @@ type Model struct {
 
 	start, lower, upper       []float64
 	duals, rowLower, rowUpper []float64
+	complements               []nlp.Complement
 	suffixes                  map[suffix][]float64
 	hasDuals, hasSOS          bool
 
@@ -44,7 +45,7 @@ type Model struct {
 func (m *Model) Problem() *nlp.Problem {
 	data := nlp.Problem{
 		Start: m.start, Lower: m.lower, Upper: m.upper,
-		ConstraintLower: m.rowLower, ConstraintUpper: m.rowUpper,
+		ConstraintLower: m.rowLower, ConstraintUpper: m.rowUpper, Complements: slices.Clone(m.complements),
 		VariableNames: m.variableNames, ConstraintNames: m.constraintNames,
 		VariableScales: m.scales(onVariables), ConstraintScales: m.scales(onConstraints),
 	}

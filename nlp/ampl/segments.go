@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/trilha-nlp/trilha/internal/tape"
+	"github.com/trilha-nlp/trilha/nlp"
 )
 
 // function is a constraint or an objective while its two segments are read.
@@ -80,9 +81,9 @@ func (p *parser) segment() {
 	case 'G':
 		p.gradientRead += p.readLinearPart(p.pick("objective", p.goals))
 	case 'b':
-		p.lower, p.upper = p.readRanges(p.variables, p.lower != nil)
+		p.lower, p.upper = p.readRanges(p.variables, p.lower != nil, false)
 	case 'r':
-		p.rowLower, p.rowUpper = p.readRanges(p.constraints, p.rowLower != nil)
+		p.rowLower, p.rowUpper = p.readRanges(p.constraints, p.rowLower != nil, true)
 	case 'x':
 		p.readValues("variable", p.start)
 	case 'd':
@@ -183,14 +184,18 @@ func (p *parser) variable(limit int) tape.Expr {
 	return tape.Expr{}
 }
 
-func (p *parser) readRanges(count int, again bool) (lower, upper []float64) {
+func (p *parser) readRanges(count int, again, ofRows bool) (lower, upper []float64) {
 	if again {
 		p.fail("a second segment of the same bounds")
 	}
 	p.endLine()
 	lower, upper = make([]float64, count), make([]float64, count)
 	for i := 0; i < count && p.err == nil; i++ {
-		lower[i], upper[i] = p.readRange()
+		if p.key() == '5' && ofRows && (p.binary || endsItem(p.data, p.pos+1)) {
+			lower[i], upper[i] = p.readComplement(i)
+		} else {
+			lower[i], upper[i] = p.readRange()
+		}
 		p.endLine()
 	}
 	return lower, upper
@@ -198,7 +203,7 @@ func (p *parser) readRanges(count int, again bool) (lower, upper []float64) {
 
 func (p *parser) readRange() (lower, upper float64) {
 	kind := p.key()
-	if kind < '0' || kind > '5' || !p.binary && !endsItem(p.data, p.pos+1) {
+	if kind < '0' || kind > '4' || !p.binary && !endsItem(p.data, p.pos+1) {
 		p.expected("a kind of bound (0 to 4)")
 		return 0, 0
 	}
@@ -213,10 +218,29 @@ func (p *parser) readRange() (lower, upper float64) {
 	case '4':
 		value := p.real()
 		return value, value
-	case '5':
-		p.refuse("complementarity constraints")
 	}
 	return math.Inf(-1), math.Inf(1)
+}
+
+// readComplement ties a row to a variable. The row can leave zero only toward the bounds that the file marks.
+func (p *parser) readComplement(row int) (lower, upper float64) {
+	const hasLower, hasUpper = 1, 2
+	p.pos++
+	bounds, number := p.integer(), p.integer()
+	switch {
+	case bounds < 0 || bounds > hasLower|hasUpper:
+		p.fail("a complementarity marks its variable's bounds with %d, not with 0 to 3", bounds)
+	case number < 1 || number > p.variables:
+		p.fail("a complementarity names variable %d, and they are numbered from 1 to %d here", number, p.variables)
+	}
+	p.complements = append(p.complements, nlp.Complement{Constraint: row, Variable: number - 1})
+	if bounds&hasUpper != 0 {
+		lower = math.Inf(-1)
+	}
+	if bounds&hasLower != 0 {
+		upper = math.Inf(1)
+	}
+	return lower, upper
 }
 
 func (p *parser) readValues(what string, values []float64) (count int) {

@@ -74,8 +74,8 @@ func Atan2(y, x Expr) Expr { return binary(tape.Atan2, y, x) }
 // a positive base.
 func Pow(base, exponent Expr) Expr { return binary(tape.Pow, base, exponent) }
 
-// Abs returns |e|. Like Min and Max it has a kink, where the solver's optimality
-// conditions cannot hold; if the answer may lie on it, use two inequalities.
+// Abs returns |e|. The answer may lie on its kink, or on that of Min or Max: the
+// solver rewrites them as smooth constraints.
 func Abs(e Expr) Expr { return unary(tape.Abs, e) }
 
 // Min returns the least of one or more operands.

@@ -12,6 +12,7 @@ package model
 
 import (
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/trilha-nlp/trilha/internal/tape"
@@ -33,6 +34,8 @@ type Model struct {
 	bodies             []tape.Expr
 	rowLower, rowUpper []float64
 	constraintNames    names
+	complements        []nlp.Complement
+	complemented       map[int]bool // the variables in them
 
 	data []dataShape
 	turn sync.Mutex // of the calls of user's functions
@@ -109,6 +112,26 @@ func (m *Model) Between(name string, e Expr, lower, upper float64) Constraint {
 	return Constraint{i + 1}
 }
 
+// Complement adds the constraint that e is above zero only if the variable x is on its lower
+// bound, and below zero only if x is on its upper bound. For x ≥ 0 that is 0 ≤ e ⊥ x ≥ 0.
+// A variable can complement one constraint only.
+func (m *Model) Complement(name string, e, x Expr) Constraint {
+	c := m.Between(name, e, math.Inf(-1), math.Inf(1))
+	j := x.Index()
+	switch {
+	case x.owner != m || j < 0:
+		m.failAtConstraint(c.Index(), inputError(ErrExpression, "complement", "it is not a variable of this model"))
+	case m.complemented[j]:
+		m.failAtConstraint(c.Index(), inputError(nlp.ErrComplement, "complement", "variable %q complements another constraint too; give this one a copy of it", m.variableNames.list("x")[j]))
+	default:
+		if m.complemented == nil {
+			m.complemented = map[int]bool{}
+		}
+		m.complements, m.complemented[j] = append(m.complements, nlp.Complement{Constraint: c.Index(), Variable: j}), true
+	}
+	return c
+}
+
 // SetThreads limits the goroutines with which later Problems evaluate a large
 // model. Results do not depend on it. Zero, the default, means GOMAXPROCS.
 func (m *Model) SetThreads(n int) { m.threads = n }
@@ -130,7 +153,7 @@ func (m *Model) Problem() *nlp.Problem {
 	}
 	data := nlp.Problem{
 		Start: m.start, Lower: m.lower, Upper: m.upper, Maximize: m.maximize,
-		ConstraintLower: m.rowLower, ConstraintUpper: m.rowUpper,
+		ConstraintLower: m.rowLower, ConstraintUpper: m.rowUpper, Complements: slices.Clone(m.complements),
 		VariableNames: m.variableNames.list("x"), ConstraintNames: m.constraintNames.list("c"),
 	}
 	return bind.Problem(data, m.program, &m.parameters, m.threads)

@@ -22,7 +22,7 @@ func (m *Model) WriteNL(w io.Writer) error {
 	}
 	data := &nlp.Problem{
 		Start: m.start, Lower: m.lower, Upper: m.upper, Maximize: m.maximize,
-		ConstraintLower: m.rowLower, ConstraintUpper: m.rowUpper,
+		ConstraintLower: m.rowLower, ConstraintUpper: m.rowUpper, Complements: m.complements,
 	}
 	return nlwrite.Write(w, data, program, m.parameters)
 }

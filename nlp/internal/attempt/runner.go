@@ -11,6 +11,7 @@ import (
 
 	"github.com/trilha-nlp/trilha/filter"
 	"github.com/trilha-nlp/trilha/internal/original"
+	"github.com/trilha-nlp/trilha/internal/sizes"
 	"github.com/trilha-nlp/trilha/internal/vec"
 	"github.com/trilha-nlp/trilha/internal/verdict"
 	"github.com/trilha-nlp/trilha/nlp/standard"
@@ -102,6 +103,9 @@ func (r *Runner) Reset(settings Settings, began time.Time) error {
 
 // Sizes returns those of the variables at the start.
 func (r *Runner) Sizes() []float64 { return r.units.atStart.Variables }
+
+// AllSizes also has those of the rows and of the objective.
+func (r *Runner) AllSizes() *sizes.Sizes { return &r.units.atStart }
 
 // Factorizations counts those of the solve so far.
 func (r *Runner) Factorizations() int {

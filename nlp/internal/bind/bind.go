@@ -16,6 +16,7 @@ import (
 func Problem(data nlp.Problem, program *tape.Program, parameters *[]float64, threads int) *nlp.Problem {
 	data.JacobianPattern, data.HessianPattern = program.JacobianPattern(), program.HessianPattern()
 	data.LinearConstraints, data.QuadraticObjective = program.LinearConstraints(), program.QuadraticObjective()
+	data.Kinks = program.Kinks(parameters, threads)
 	return attach(data, program, parameters, threads)
 }
 

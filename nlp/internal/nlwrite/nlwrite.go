@@ -27,6 +27,8 @@ type writer struct {
 	defined   int
 	nonlinear int // leading variables that include all those in expressions
 
+	complements map[int]complement // by row
+
 	terms, pending []tape.Term
 	err            error
 }
@@ -36,6 +38,7 @@ func Write(out io.Writer, data *nlp.Problem, program *tape.Program, parameters [
 	w := &writer{Writer: bufio.NewWriterSize(out, 1<<16), program: program, listing: program.List(parameters)}
 	w.n, w.m = program.Size()
 	objectiveVariables := w.survey()
+	data = w.takeComplements(data)
 	w.header(data, len(objectiveVariables))
 	for slot, number := range w.numbers {
 		if number > 0 {
@@ -56,8 +59,8 @@ func Write(out io.Writer, data *nlp.Problem, program *tape.Program, parameters [
 	for j, value := range data.Start {
 		w.entry(j, value)
 	}
-	w.ranges("r", data.ConstraintLower, data.ConstraintUpper)
-	w.ranges("b", data.Lower, data.Upper)
+	w.ranges("r", data.ConstraintLower, data.ConstraintUpper, w.complements)
+	w.ranges("b", data.Lower, data.Upper, nil)
 	w.linearParts(objectiveVariables)
 	if w.err != nil {
 		return w.err
@@ -83,7 +86,7 @@ func (w *writer) header(data *nlp.Problem, gradientEntries int) {
 	}
 	w.printf("g3 1 1 0\n")
 	w.printf(" %d %d 1 %d %d\t# variables, constraints, objectives, ranges, equalities\n", w.n, w.m, ranges, equalities)
-	w.printf(" %d %d\t# nonlinear constraints, objectives\n", nonlinearRows, nonlinearObjectives)
+	w.printf(" %d %d%s\t# nonlinear constraints, objectives\n", nonlinearRows, nonlinearObjectives, w.complementCounts(data, nonlinearRows))
 	w.printf(" 0 0\t# network constraints\n")
 	w.printf(" %[1]d %[1]d %[1]d\t# nonlinear variables in constraints, objectives, both\n", w.nonlinear)
 	w.printf(" 0 0 0 1\t# network variables, functions, arithmetic, flags\n")
@@ -95,12 +98,14 @@ func (w *writer) header(data *nlp.Problem, gradientEntries int) {
 
 func isBound(value float64) bool { return math.Abs(value) < 1e19 }
 
-func (w *writer) ranges(segment string, lowers, uppers []float64) {
+func (w *writer) ranges(segment string, lowers, uppers []float64, complements map[int]complement) {
 	if len(lowers) > 0 {
 		w.printf("%s\n", segment)
 	}
 	for i, lower := range lowers {
-		switch upper := uppers[i]; {
+		switch upper, c := uppers[i], complements[i]; {
+		case c.bounds != 0:
+			w.printf("5 %d %d\n", c.bounds, c.variable+1)
 		case lower == upper:
 			w.entry(4, lower)
 		case lower > -1e19 && upper < 1e19:

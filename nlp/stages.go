@@ -1,0 +1,247 @@
+package nlp
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/trilha-nlp/trilha/internal/original"
+	"github.com/trilha-nlp/trilha/internal/tape"
+	"github.com/trilha-nlp/trilha/nlp/internal/attempt"
+	"github.com/trilha-nlp/trilha/nlp/standard"
+)
+
+// A stage that others may follow gets this share of the iterations that are left, or else leastStage of them.
+const stageShare, leastStage = 8, 100
+
+// onKink is the share of its size that a variable must move to reach a kink which the point is not on.
+const onKink = 1e-5
+
+// A run is stuck on a kink if it is found there at stuckLooks looks in a row, lookEvery iterations apart.
+const lookEvery, stuckLooks = 5, 5
+
+// stages is a solve that is made of several smooth ones. They share its limits, its counts and its log.
+type stages struct {
+	*Solver // the user's
+	ctx     context.Context
+	given   Settings
+
+	counts Counts
+	times  Times
+	// stop is the limit, the cancellation or the callback's error that ends the whole solve.
+	stop error
+	// latest is nil until a stage has ended, and best is the one whose point is best for the user.
+	latest, best *stage
+	// While watching, a stage ends when it has been on a kink at so many looks in a row.
+	watching bool
+	stuck    int
+	lastLook []float64
+}
+
+// stage is the end of one smooth solve.
+type stage struct {
+	solver *Solver
+	result *Result // of the solver's own problem
+	cause  error
+	// rowSizes completes result.Sizes, and typical and accuracy are those of the objective.
+	rowSizes          []float64
+	typical, accuracy float64
+	user              userPoint
+
+	stationarity Stationarity
+	branch       *branch // nil without complementarity
+}
+
+func (s *Solver) solveInStages(ctx context.Context, given *Settings) (*Result, error) {
+	r := &s.run
+	if !takesAnyProblem(r.settings.Method) {
+		return nil, fieldError(ErrUnsuitableMethod, "Method", "%s takes no complementarity, and %s is in one; use %s",
+			r.settings.Method, s.problem.constraintName(s.problem.Complements[0].Constraint), Filter)
+	}
+	s.original.Begin()
+	s.original.Limit, s.original.OnFailure, s.original.ExactHessian = 0, nil, !r.settings.QuasiNewton && s.original.Hessian != nil
+	t := &stages{Solver: s, ctx: ctx, given: *cmp.Or(given, &Settings{})}
+	r.logStart()
+	end, err := t.solveLayers()
+	if input, ok := errors.AsType[*InputError](err); ok && t.best == nil && !errors.Is(err, errCallback) {
+		input = t.inUserTerms(input)
+		r.logRefusal(input)
+		return nil, input
+	}
+	result, cause := t.result(end)
+	if result.Status.Solved() {
+		s.layers.final, s.layers.held = end, end == t.latest
+	}
+	return s.conclude(ctx, t.latest.solver.problem, result, cause)
+}
+
+// solveLayers returns the stage that has the verdict, if any.
+func (t *stages) solveLayers() (*stage, error) {
+	placement := t.layers.placement
+	if len(t.problem.Complements) > 0 {
+		return t.solvePaired(t.start(), t.given.WarmStart != nil)
+	}
+	l, err := t.layer(false)
+	if err != nil {
+		return nil, err
+	}
+	if !placement.Switches() {
+		return t.solveFirst(l, math.MaxInt)
+	}
+	// Most kinks of this kind are never met, and so they are first left as they are written.
+	t.watching = true
+	first, err := t.solveFirst(l, t.share())
+	t.watching = false
+	if err != nil || t.stands(first) {
+		return first, err
+	}
+	from := t.start()
+	if first.user.feasible {
+		from = first.user.x
+	}
+	end, err := t.solvePaired(from, first.result.Status.Solved())
+	if end != nil && end.result.Status != LocallyInfeasible || t.stop != nil || first.result.Stop != IterationLimit {
+		return end, err
+	}
+	again, err := t.solveFrom(l.Solver, first.result, math.MaxInt, "complementarity decided nothing, so the kinks are taken as written again")
+	if err != nil || !t.stands(again) {
+		return end, err
+	}
+	return again, nil
+}
+
+// stands reports a verdict that does not rest on one side of a kink.
+func (t *stages) stands(end *stage) bool {
+	status, o := end.result.Status, &t.original
+	if !status.Solved() || o.Func == nil {
+		return status.Solved() || status == Unbounded
+	}
+	return !t.isOnKink(end.user.x, end.user.x, end.result.Sizes)
+}
+
+// isOnKink also reports one within a move as long as that from an earlier point.
+func (t *stages) isOnKink(x, earlier, sizes []float64) bool {
+	reach := make([]float64, len(x))
+	for j := range x {
+		reach[j] = max(onKink*max(math.Abs(x[j]), sizes[j]), math.Abs(x[j]-earlier[j]))
+	}
+	return t.layers.placement.OnSwitch(x, reach, tape.Bounds{Lower: t.original.Lower, Upper: t.original.Upper})
+}
+
+// watch follows the iterations of a stage, and ends one that is stuck on a kink.
+func (t *stages) watch(r *run, point *standard.Point) {
+	if !t.watching || r.Iterations%lookEvery != 0 {
+		return
+	}
+	x := slices.Clone(r.inUserUnits(&r.x, point))
+	if t.stuck++; t.lastLook == nil || !t.isOnKink(x, t.lastLook, r.Sizes()) {
+		t.stuck = 0
+	}
+	if t.lastLook = x; t.stuck == stuckLooks {
+		r.MaxIterations = r.Iterations
+	}
+}
+
+// start returns the user's.
+func (t *stages) start() []float64 {
+	if warm := t.given.WarmStart; warm != nil && len(warm.X) > 0 {
+		return warm.X
+	}
+	return t.problem.Start
+}
+
+// solveFirst solves a layer from the user's start. The multipliers of added constraints are
+// known only if that is the layer's last answer.
+func (t *stages) solveFirst(l *layer, iterations int) (*stage, error) {
+	start, warm := t.start(), t.given.WarmStart
+	l.problem.Start = l.complete(start)
+	if warm != nil && len(l.problem.Start) > len(start) {
+		if warm = (&Result{}); l.latest != nil && slices.Equal(l.latest.X[:len(start)], start) {
+			warm = l.latest
+		}
+	}
+	end, err := t.solveStage(l.Solver, warm, iterations, "")
+	if l.latest = nil; err == nil && end.result.Status.Solved() {
+		l.latest = end.result
+	}
+	return end, err
+}
+
+func (t *stages) share() int {
+	return max(leastStage, (t.run.settings.MaxIterations-t.counts.Iterations)/stageShare)
+}
+
+// solveFrom is solveStage with nothing inherited from the solver's last solve.
+func (t *stages) solveFrom(solver *Solver, warm *Result, iterations int, reason string) (*stage, error) {
+	solver.solution = nil
+	return t.solveStage(solver, warm, iterations, reason)
+}
+
+// solveStage runs a solver within the limits that are left. It returns no error for
+// a stage that merely fails, and no stage with an error.
+func (t *stages) solveStage(solver *Solver, warm *Result, iterations int, reason string) (*stage, error) {
+	whole, settings := &t.run.settings, t.given
+	if t.stop == nil && t.latest != nil {
+		t.stop = t.exhausted()
+	}
+	if t.stop != nil {
+		return nil, t.stop
+	}
+	settings.WarmStart, settings.MaxIterations = warm, cmp.Or(min(iterations, whole.MaxIterations-t.counts.Iterations), -1)
+	if whole.MaxEvaluations > 0 {
+		settings.MaxEvaluations -= t.counts.Evaluations
+	}
+	if t.latest != nil && reason != "" {
+		t.run.logStage(reason)
+	}
+	t.times.Total, solver.run.whole = 0, t
+	if t.latest != nil {
+		t.times.Total = time.Since(t.run.began)
+	}
+	result, cause := solver.solve(t.ctx, &settings, t.run.began)
+	if solver.run.whole = nil; result == nil {
+		return nil, cause
+	}
+	if result.Stop != Converged && result.Stop != NoProgress && result.Stop != NoiseLimit && result.Stop != IterationLimit {
+		t.stop = cause
+	}
+	t.counts, t.times = result.Counts, t.times.plus(result.Times)
+	sizes := solver.run.AllSizes()
+	t.latest = &stage{
+		solver: solver, result: result, cause: cause,
+		rowSizes: slices.Clone(sizes.Rows), typical: sizes.Typical, accuracy: solver.run.Judge.Accuracy(),
+	}
+	t.view(t.latest)
+	return t.latest, nil
+}
+
+// exhausted returns the limit that leaves nothing for another stage, or nil.
+func (t *stages) exhausted() error {
+	switch whole := &t.run.settings; {
+	case t.counts.Iterations >= whole.MaxIterations:
+		return attempt.ErrIterationLimit
+	case whole.MaxEvaluations > 0 && t.counts.Evaluations >= whole.MaxEvaluations:
+		return original.ErrEvaluationLimit
+	}
+	return nil
+}
+
+func (t Times) plus(other Times) Times {
+	return Times{other.Total, t.Setup + other.Setup, t.Restoration + other.Restoration, t.Optimality + other.Optimality, t.Evaluation + other.Evaluation}
+}
+
+// inUserTerms words the refusal of a layer. The user's own functions name the place best.
+func (t *stages) inUserTerms(input *InputError) *InputError {
+	if input.Variable < len(t.problem.Start) && input.Constraint < t.problem.rows() {
+		return input
+	}
+	if _, err := t.evaluate(t.start()); err != nil {
+		if own, ok := errors.AsType[*InputError](t.problem.undefinedAtStart(err)); ok {
+			return own
+		}
+	}
+	return fieldError(input.Err, input.Field, "in %s", input.Name)
+}
