@@ -3,7 +3,6 @@ package nlp
 import (
 	"time"
 
-	"github.com/rs/zerolog"
 	"github.com/trilha-nlp/trilha/filter"
 )
 
@@ -13,14 +12,16 @@ const logSchema = 1
 // maxLoggedViolations keeps the end record of a large infeasible model short.
 const maxLoggedViolations = 20
 
-// record opens a record of the given event; it is nil, and free, without a logger.
-func (r *run) record(event string) *zerolog.Event {
-	return r.settings.Logger.Info().Str("event", event)
+// record opens a record of the given event; it is disabled, and free, without a logger.
+func (r *run) record(event string) entry {
+	return entry{r.settings.Logger.Info().Str("event", event)}
 }
 
+// logStart also readies the logger, which the methods share, for this solve.
 func (r *run) logStart() {
+	r.settings.Logger = withoutClashes(r.settings.Logger)
 	e := r.record("start")
-	if e == nil {
+	if !e.Enabled() {
 		return
 	}
 	o, s := &r.solver.original, &r.settings
@@ -41,11 +42,11 @@ func (r *run) logStart() {
 
 func (r *run) logIteration(it *filter.Iteration) {
 	e := r.record("iteration")
-	if e == nil {
+	if !e.Enabled() {
 		return
 	}
 	form := r.Form
-	e.Int("k", r.Iterations).Str("method", r.Current).Str("kind", it.Kind).
+	e.Int("k", r.Iterations).Int("attempt_number", r.Attempts()).Str("method", r.Current).Str("kind", it.Kind).
 		Float64("f", form.UserObjective(it.Point.F)).Float64("h", it.Point.H).Float64("kkt_error", r.KKTError).
 		Float64("radius", it.Radius).Float64("mu", it.Mu).Int("filter_size", it.FilterSize).
 		Float64("seconds", time.Since(r.began).Seconds())
@@ -65,12 +66,12 @@ func (r *run) logIteration(it *filter.Iteration) {
 	e.Send()
 }
 
-func phaseRecord(parent *zerolog.Event, action string, steps int, cost filter.Cost) *zerolog.Event {
+func phaseRecord(parent entry, action string, steps int, cost filter.Cost) entry {
 	return parent.CreateDict().Str("action", action).Int("steps", steps).Int("factorizations", cost.Factorizations).
 		Int("evaluations", cost.Evaluations).Float64("seconds", cost.Time.Seconds())
 }
 
-func errorsRecord(parent *zerolog.Event, errors KKTErrors) *zerolog.Event {
+func errorsRecord(parent entry, errors KKTErrors) entry {
 	return parent.CreateDict().Float64("infeasibility", errors.Infeasibility).
 		Float64("stationarity", errors.Stationarity).Float64("complementarity", errors.Complementarity)
 }
@@ -80,12 +81,12 @@ func (r *run) logRefusal(err error) { r.record("refused").Str("reason", err.Erro
 
 func (r *run) logEnd(result *Result) {
 	e := r.record("end")
-	if e == nil {
+	if !e.Enabled() {
 		return
 	}
 	violated := e.CreateArray()
 	for _, v := range result.Violated[:min(len(result.Violated), maxLoggedViolations)] {
-		violated.Dict(e.CreateDict().Int("index", v.Index).Str("name", v.Name).Float64("amount", v.Amount))
+		violated.Dict(e.CreateDict().Int("index", v.Index).Str("name", v.Name).Float64("amount", v.Amount).Event)
 	}
 	counts, times := &result.Counts, &result.Times
 	e.Str("status", string(result.Status)).Str("stop", string(result.Stop)).Float64("objective", result.Objective).

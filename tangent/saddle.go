@@ -108,6 +108,7 @@ func (c *CentralPath) escape(task *Task, report *Report) {
 				return
 			}
 			report.Rejected++
+			logRejection(task, poorEscape, t, math.NaN())
 		}
 	}
 }

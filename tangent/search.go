@@ -25,6 +25,8 @@ const (
 	undefined verdict = "undefined"
 	forbidden verdict = "filter"
 	poorRatio verdict = "ratio"
+
+	poorEscape verdict = "saddle"
 )
 
 // descent is what a phase asks of a trial point, besides the filter's consent.

@@ -32,7 +32,7 @@ type plotRequest struct {
 // the file is written, whether or not the run in the log was a success.
 func runPlot(args []string, stdout, stderr io.Writer) int {
 	fail := func(status int, err error) int {
-		printf(stderr, "trilha plot: %v\n", err)
+		printf(stderr, "trilha plot: %s\n", printable(err.Error()))
 		return status
 	}
 	request, err := parsePlotRequest(args)
@@ -54,7 +54,10 @@ func runPlot(args []string, stdout, stderr io.Writer) int {
 	if err := atomicfile.Write(request.output, write); err != nil {
 		return fail(exitFailure, err)
 	}
-	printf(stdout, "Wrote %s from %s\n", request.output, label)
+	for _, warning := range run.Warnings() {
+		printf(stderr, "trilha plot: warning: %s\n", warning)
+	}
+	printf(stdout, "Wrote %s from %s\n", printable(request.output), printable(label))
 	return exitOK
 }
 
@@ -83,7 +86,8 @@ func parsePlotRequest(args []string) (plotRequest, error) {
 		if r.log == "-" {
 			return r, errors.New("needs -o when the log is standard input")
 		}
-		r.output = strings.TrimSuffix(r.log, filepath.Ext(r.log)) + ".html"
+		name := strings.TrimSuffix(strings.TrimSuffix(r.log, ".gz"), ".bz2")
+		r.output = strings.TrimSuffix(name, filepath.Ext(name)) + ".html"
 	}
 	return r, nil
 }
@@ -104,9 +108,6 @@ func (r plotRequest) readRun() (run *trace.Run, label string, err error) {
 		}
 	}
 	runs, err := trace.Read(file)
-	if errors.Is(err, trace.ErrNoRun) {
-		err = fmt.Errorf("%w; write a log with trilha model.nl --log run.jsonl", err)
-	}
 	if err != nil {
 		return nil, "", fmt.Errorf("%s: %w", label, err)
 	}

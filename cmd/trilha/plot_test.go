@@ -1,6 +1,9 @@
 package main
 
 import (
+	"bytes"
+	"compress/gzip"
+	"errors"
 	"os"
 	"strings"
 	"testing"
@@ -11,6 +14,27 @@ const plotTestLog = `{"event":"start","schema":1,"variables":1,"constraints":1}
 {"event":"start","schema":1,"variables":1,"constraints":1}
 {"event":"iteration","k":0,"kind":"start","f":1,"h":1,"kkt_error":1}
 `
+
+func TestPlotWarnsAndKeepsNamesAsText(t *testing.T) {
+	t.Chdir(t.TempDir())
+	const name = "a\u202eb"
+	sampled := plotTestLog + `{"event":"iteration","k":3,"kind":"f","f":1,"h":1}`
+	var packed bytes.Buffer
+	packer := gzip.NewWriter(&packed)
+	_, err := packer.Write([]byte(sampled))
+	if err := errors.Join(err, packer.Close(), os.WriteFile(name+".jsonl.gz", packed.Bytes(), 0o600)); err != nil {
+		t.Fatal(err)
+	}
+	var stdout, stderr strings.Builder
+	if status := runPlot([]string{name + ".jsonl.gz"}, &stdout, &stderr); status != exitOK ||
+		!strings.Contains(stderr.String(), "warning: The log lacks 2 iterations") ||
+		!strings.HasPrefix(stdout.String(), `Wrote a\u202eb.html from a\u202eb.jsonl.gz`) {
+		t.Errorf("got status %d, %q and %q", status, stdout.String(), stderr.String())
+	}
+	if runPlot([]string{"absent\x1b[2J"}, &stdout, &stderr); !strings.Contains(stderr.String(), `absent\x1b[2J`) {
+		t.Errorf("got %q", stderr.String())
+	}
+}
 
 func TestPlot(t *testing.T) {
 	const earlier = "earlier content"

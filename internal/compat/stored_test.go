@@ -75,6 +75,9 @@ func TestStoredLogOpensWhole(t *testing.T) {
 	if end := run.End; end.Status != "optimal" || end.Objective != -15.320870203883846 || !end.SecondOrder {
 		t.Errorf("%+v", end)
 	}
+	if warnings := run.Warnings(); len(warnings) > 0 {
+		t.Errorf("warnings: %q", warnings)
+	}
 	var page bytes.Buffer
 	if err := run.WriteHTML(&page, "stored"); err != nil || !strings.Contains(page.String(), "<svg") {
 		t.Errorf("no page with a figure: %v", err)

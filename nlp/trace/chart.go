@@ -70,6 +70,8 @@ type chart struct {
 	layers        []layer
 	// absent replaces the axes when there is nothing to draw.
 	absent string
+	// doubtful says that the run has warnings.
+	doubtful bool
 }
 
 // painter draws one chart.
@@ -83,6 +85,9 @@ type painter struct {
 func (c chart) draw(on canvas, face font.Face, area vg.Rectangle) {
 	p := painter{canvas: on, face: face, chart: c}
 	p.text(c.title, titleSize, ink, vg.Point{X: area.Min.X + 10, Y: area.Max.Y - 20}, 0)
+	if c.doubtful {
+		p.text("Log incomplete or altered", textSize, red, area.Min.Add(vg.Point{X: 10, Y: 10}), 0)
+	}
 	if c.absent != "" {
 		p.text(c.absent, textSize, grey, area.Min.Add(area.Size().Scale(0.5)), 0.5)
 		return

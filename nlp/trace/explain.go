@@ -10,19 +10,17 @@ import (
 )
 
 // Explain returns paragraphs of plain words: how the run ended and, if it
-// failed, what went wrong and what to try.
+// failed, what went wrong and what to try. Control characters from the log are escaped.
 func (r *Run) Explain() []string {
-	notes := []string{r.verdict()}
-	if r.Interleaved {
-		notes = append(notes, "Several solves wrote to this log at once, so their iterations are mixed here. "+
-			"Give each solve's logger a field of its own, and select one solve by that field.")
-	} else if r.Start == nil {
-		notes = append(notes, "The beginning of this run is missing from the log.")
-	}
+	notes := append([]string{r.verdict()}, r.Warnings()...)
 	if !r.solved() {
 		notes = append(notes, r.violations(), r.obstacle(), r.trend(), r.commonRejection(), r.advice())
 	}
-	return slices.DeleteFunc(append(notes, r.attemptsInWords()), func(note string) bool { return note == "" })
+	notes = slices.DeleteFunc(append(notes, r.attemptsInWords()), func(note string) bool { return note == "" })
+	for i, note := range notes {
+		notes[i] = harmless(note)
+	}
+	return notes
 }
 
 // obstacle leaves the constraints that do not hold to violations.
@@ -51,13 +49,16 @@ func (r *Run) verdict() string {
 		return "Not solved: the solver refused its input: " + r.Refusal + "."
 	}
 	if e == nil {
-		text := "The log has no end record: the solve is still running, was killed, or its log was cut short."
+		text := "The log has no end record: the solve is still running, was killed, or its log was cut short or sampled."
 		if all := r.Iterations(); len(all) > 0 {
 			last := all[len(all)-1]
 			text += fmt.Sprintf(" At iteration %d, the last one here, the objective was %.10g and the KKT error %.2g.",
 				last.K, last.F, last.KKTError)
 		}
 		return text
+	}
+	if !knownStatus(e.Status) {
+		return "The log does not say how the solve ended."
 	}
 	residual := max(e.Infeasibility, e.Stationarity, e.Complementarity)
 	switch e.Status {
@@ -143,7 +144,7 @@ func (r *Run) trend() string {
 		reading = "progress was slow"
 	}
 	return fmt.Sprintf("Over the last %d iterations the KKT error went from %.2g to %.2g: %s.",
-		window, first.KKTError, last.KKTError, reading)
+		last.K-first.K, first.KKTError, last.KKTError, reading)
 }
 
 func (r *Run) commonRejection() string {
@@ -163,6 +164,8 @@ func rejectionInWords(reason string) string {
 		return "that a function or derivative was undefined there"
 	case "filter":
 		return "that an earlier point was both more feasible and better"
+	case "saddle":
+		return "that it did not lead out of a saddle"
 	case "ratio":
 		return "that it gained much less than the derivatives predicted"
 	}

@@ -10,7 +10,7 @@ import (
 // Filter draws the last attempt in the (h, f) plane: the iterates, the two
 // phases of each iteration, and the region that the filter forbids at the end. If
 // h is always zero, it draws f against the iteration.
-func (r *Run) Filter() Figure { return Figure{[]chart{r.filterChart(r.lastAttempt())}} }
+func (r *Run) Filter() Figure { return r.figure(r.filterChart(r.lastAttempt())) }
 
 func (r *Run) filterChart(attempt Attempt) chart {
 	c := chart{title: "Objective f against infeasibility h", xLabel: "infeasibility h"}
@@ -29,10 +29,23 @@ func (r *Run) filterChart(attempt Attempt) chart {
 	return c
 }
 
+// showsFilter reports whether the log tells the sense of f, and every entry of the attempt.
+func (r *Run) showsFilter(attempt Attempt) bool {
+	for i := 1; i < len(attempt.Iterations); i++ {
+		if attempt.Iterations[i].K > attempt.Iterations[i-1].K+1 {
+			return false
+		}
+	}
+	return r.Start != nil
+}
+
 // forbiddenLayers shades the union of the quadrants behind the permanent entries.
 func (r *Run) forbiddenLayers(attempt Attempt, c chart) []layer {
+	if !r.showsFilter(attempt) {
+		return nil
+	}
 	sense, worstF := 1.0, c.y.hi
-	if r.Start != nil && r.Start.Maximize {
+	if r.Start.Maximize {
 		sense, worstF = -1, c.y.lo
 	}
 	var border []point
@@ -82,6 +95,9 @@ func stepLayers(iterations []Iteration) []layer {
 	whole := layer{name: "step", color: grey}
 	for i := 1; i < len(iterations); i++ {
 		before, it := iterations[i-1], iterations[i]
+		if it.K > before.K+1 { // the step began at a point that the log lacks
+			continue
+		}
 		from, between, to := point{before.H, before.F}, point{it.RestoredH, it.RestoredF}, point{it.H, it.F}
 		if it.Restoration.Action == "carried" {
 			whole.name = "both"

@@ -87,5 +87,5 @@ func (r *Run) history(title string, all ...series) Figure {
 	if c.y = logAxis(drawn, roundOff); drawn == nil {
 		c.absent = "The log has no such values."
 	}
-	return Figure{[]chart{c}}
+	return r.figure(c)
 }

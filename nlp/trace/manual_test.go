@@ -60,7 +60,7 @@ func TestManualListsTheFieldsOfRealLogs(t *testing.T) {
 	manual, logged, words := readManual(t), map[string]bool{}, map[string]bool{}
 	for _, c := range realRuns(t) {
 		for line := range strings.Lines(c.log) {
-			r := parseRecord([]byte(line))
+			r := firstOfEach(parseObject([]byte(line)))
 			event := r.text("event")
 			delete(r, "event")
 			delete(r, "level")

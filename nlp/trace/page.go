@@ -24,6 +24,7 @@ h1, p, td { overflow-wrap: anywhere }
 .verdict { border-left: 5px solid #b2182b; background: #fbf1f1; padding: .2rem 1rem }
 .verdict.solved { border-color: #009e73; background: #eef8f4 }
 .verdict p { margin: .5rem 0 } .verdict p:first-child { font-weight: 600 }
+.warning { background: #fff1cc; padding: .1rem .6rem; margin: .5rem 0 }
 .figures, .facts { display: grid; gap: 1rem 2rem; margin: 1.5rem 0 }
 .figures { grid-template-columns: repeat(auto-fit, minmax(min(26rem, 100%), 1fr)) }
 .facts { grid-template-columns: repeat(auto-fit, minmax(min(18rem, 100%), 1fr)) }
@@ -63,7 +64,7 @@ func (r *Run) WriteHTML(w io.Writer, title string) error {
 type page struct{ strings.Builder }
 
 func (p *page) element(tag, text string) {
-	p.WriteString("<" + tag + ">" + html.EscapeString(text) + "</" + tag + ">")
+	p.WriteString("<" + tag + ">" + html.EscapeString(harmless(text)) + "</" + tag + ">")
 }
 
 func (p *page) row(tag string, cells ...string) {
@@ -80,8 +81,15 @@ func (p *page) verdict(r *Run) {
 	} else {
 		p.WriteString(`<div class="verdict">`)
 	}
+	warnings := r.Warnings()
 	for _, paragraph := range r.Explain() {
-		p.element("p", paragraph)
+		if slices.Contains(warnings, paragraph) {
+			p.WriteString(`<div class="warning">`)
+			p.element("p", "Warning: "+paragraph)
+			p.WriteString("</div>")
+		} else {
+			p.element("p", paragraph)
+		}
 	}
 	p.WriteString("</div>\n")
 }
@@ -92,13 +100,15 @@ func (p *page) figures(r *Run) error {
 		caption string
 	}
 	var all []captioned
+	doubtful := len(r.Warnings()) > 0
 	for i, attempt := range r.Attempts {
 		c := r.filterChart(attempt)
+		c.doubtful = doubtful
 		if len(r.Attempts) > 1 {
 			c.title += fmt.Sprintf(", attempt %d", i+1)
 		}
 		if c.absent == "" {
-			all = append(all, captioned{Figure{[]chart{c}}, attempt.caption()})
+			all = append(all, captioned{Figure{[]chart{c}}, attempt.caption(r.showsFilter(attempt))})
 		}
 	}
 	timeCaption := "Added up from the iterations in the log."
@@ -123,7 +133,7 @@ func (p *page) figures(r *Run) error {
 	return nil
 }
 
-func (a Attempt) caption() string {
+func (a Attempt) caption(shaded bool) string {
 	text := "The iterates of the method " + a.Method + "."
 	if a.Reason != "" { // the first attempt's caption explains the picture
 		return strings.TrimSuffix(text, ".") + ": " + a.Reason + "."
@@ -131,7 +141,7 @@ func (a Attempt) caption() string {
 	if slices.ContainsFunc(a.Iterations, func(it Iteration) bool { return it.Restoration.Action != "" }) {
 		text += " Restoration lowers h and the tangent step improves f; near a solution one step does both."
 	}
-	if len(undominatedEntries(a.Iterations, 1)) > 0 {
+	if shaded && len(undominatedEntries(a.Iterations, 1)) > 0 {
 		text += " An h-iteration leaves a corner where it began, and no later iterate may enter the region behind it. " +
 			"The shading is the filter at the end, so earlier iterates may lie in it."
 	}

@@ -3,117 +3,132 @@ package trace
 import (
 	"bufio"
 	"bytes"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
-
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
+	"slices"
 )
 
-const (
-	// schema is the version of the log that this package understands.
-	schema = 1
-	// longestLine bounds the memory that a foreign line can take.
-	longestLine = 4 << 20
-)
-
-// ErrNoRun is the error of Read for input without any record of the solver.
+// ErrNoRun matches the error of Read for input without any record of the solver.
 var ErrNoRun = errors.New("no solver records found")
 
-// Read returns the runs in a log of JSON lines, in order. It skips other lines,
-// damaged ones, and text before a line's first brace, such as a time stamp. A
-// byte-order mark selects UTF-8 or UTF-16.
+// Read returns the runs in a log, in order. The log is JSON, as lines, indented or
+// in an array, or the text of a zerolog.ConsoleWriter. It may be in UTF-8, UTF-16 or
+// UTF-32, and packed with gzip or bzip2. Read skips other text and damaged records;
+// [Run.Warnings] tells what a run lacks.
 func Read(log io.Reader) ([]*Run, error) {
-	lines := bufio.NewReaderSize(transform.NewReader(log, unicode.BOMOverride(transform.Nop)), longestLine)
-	var c collector
-	for number := 1; ; number++ {
-		line, readErr := lines.ReadSlice('\n')
-		for errors.Is(readErr, bufio.ErrBufferFull) {
-			line = nil
-			_, readErr = lines.ReadSlice('\n')
-		}
-		if readErr != nil && readErr != io.EOF {
-			return nil, fmt.Errorf("line %d: %w", number, readErr)
-		}
-		if err := c.add(parseRecord(line)); err != nil {
+	text, err := plainText(log)
+	if err != nil {
+		return nil, err
+	}
+	r := reader{cause: "the log is empty. The logger's level and zerolog's global level must be info or lower, " +
+		"and a sampler or a hook must let the records through"}
+	pieces := bufio.NewScanner(text)
+	pieces.Buffer(nil, longestRecord)
+	pieces.Split(splitLines())
+	number := 1
+	for pieces.Scan() {
+		piece := bytes.TrimRight(pieces.Bytes(), "\r\n")
+		ended := len(piece) < len(pieces.Bytes())
+		if err := r.read(withoutColours(piece), ended); err != nil {
 			return nil, fmt.Errorf("line %d: %w", number, err)
 		}
-		if readErr != nil {
-			break
+		if ended {
+			number++
 		}
 	}
-	if len(c.runs) == 0 {
-		return nil, ErrNoRun
+	if err := pieces.Err(); err != nil {
+		return nil, fmt.Errorf("line %d: %w", number, err)
 	}
-	return c.runs, nil
-}
-
-// parseRecord returns nil for a line that holds no JSON object.
-func parseRecord(line []byte) record {
-	var r record
-	if at := bytes.IndexByte(line, '{'); at < 0 || json.Unmarshal(line[at:], &r) != nil {
-		return nil
+	if len(r.runs) == 0 {
+		return nil, fmt.Errorf("%w: %s", ErrNoRun, r.cause)
 	}
-	return r
+	return r.runs, nil
 }
 
-// collector sorts records into runs.
-type collector struct {
-	runs []*Run
+// splitLines keeps each line's end: LF, CR or both. A line that fills the buffer comes in pieces.
+func splitLines() bufio.SplitFunc {
+	searched := 0 // bytes at the front that hold no line end
+	return func(data []byte, atEOF bool) (int, []byte, error) {
+		if at := bytes.IndexAny(data[searched:], "\r\n"); at >= 0 {
+			searched += at
+		} else {
+			searched = len(data)
+		}
+		end := min(searched+1, len(data))
+		if bytes.HasPrefix(data[searched:], []byte("\r\n")) {
+			end++
+		} else if end == 0 || end == len(data) && end < longestRecord && !atEOF {
+			return 0, nil, nil
+		}
+		searched = 0
+		return end, data[:end], nil
+	}
 }
 
-// add knows the solver's records by their fields as well, since an application
-// may have events of its own called "start" or "end".
-func (c *collector) add(r record) error {
-	switch event := r.text("event"); {
-	case event == "start" && r.has("schema", "variables", "constraints"):
-		if r.count("schema") != schema {
-			return fmt.Errorf("the log has schema %v, and this version reads schema %d", r["schema"], schema)
+// reader finds the solver's records in text.
+type reader struct {
+	collector
+	framer     framer
+	unwrapping bool
+	// cause explains a log without runs, and known says that it is more than a guess.
+	cause string
+	known bool
+}
+
+// read takes a piece of a line, which may be its last.
+func (r *reader) read(piece []byte, ended bool) error {
+	before, outside := r.records, r.framer.idle()
+	for fields := range r.framer.objects(piece) {
+		if err := r.take(fields); err != nil {
+			return err
 		}
-		c.runs = append(c.runs, &Run{Start: r.start(), Attempts: []Attempt{{Method: r.text("method")}}})
-	case event == "iteration" && r.has("k", "kind", "f", "h"):
-		c.current().addIteration(r)
-	case event == "attempt" && r.has("method", "reason") && c.running():
-		run := c.current()
-		run.Attempts = append(run.Attempts, Attempt{Method: r.text("method"), Reason: r.text("reason")})
-	case event == "rejected" && r.has("reason") && c.running():
-		run := c.current()
-		if run.Rejections == nil {
-			run.Rejections = map[string]int{}
+	}
+	if r.records == before && outside {
+		// A console line that is cut short would parse, with a wrong last number. An end's last field is a list.
+		if ended || bytes.HasSuffix(piece, []byte("]")) {
+			if err := r.take(parseConsole(string(piece))); err != nil {
+				return err
+			}
 		}
-		run.Rejections[r.text("reason")]++
-	case event == "refused" && r.has("reason") && c.running():
-		c.current().Refusal = r.text("reason")
-	case event == "end" && r.has("status", "stop", "objective"):
-		c.current().End = r.end()
+		r.guessCause(piece)
+	}
+	if ended {
+		r.framer.endLine()
 	}
 	return nil
 }
 
-func (c *collector) running() bool { return len(c.runs) > 0 && !c.runs[len(c.runs)-1].closed() }
-
-// current returns the run in progress, or begins one whose start is missing.
-// Records that go on after an end belong to a solve that ran beside that one.
-func (c *collector) current() *Run {
-	if !c.running() {
-		interleaved := len(c.runs) > 0
-		if interleaved {
-			c.runs[len(c.runs)-1].Interleaved = true
-		}
-		c.runs = append(c.runs, &Run{Attempts: []Attempt{{}}, Interleaved: interleaved})
+// take collects a record of the solver, or one that these fields wrap.
+func (r *reader) take(fields []field) error {
+	if rec := solverRecord(fields); rec != nil {
+		return r.add(rec)
 	}
-	return c.runs[len(c.runs)-1]
+	if slices.ContainsFunc(fields, func(f field) bool { return f.key == "kkt_error" }) {
+		r.cause, r.known = `the records lack their field "event", or one of k, kind, f and h. `+
+			"Give those keys to no hook and to none of zerolog's field names, and exclude no fields", true
+	}
+	line := wrappedLine(fields)
+	if line == "" || r.unwrapping {
+		return nil
+	}
+	outer := r.framer
+	r.framer, r.unwrapping = framer{}, true
+	defer func() { r.framer, r.unwrapping = outer, false }()
+	return r.read(withoutColours([]byte(line)), true)
 }
 
-func (r *Run) addIteration(rec record) {
-	attempt, next := &r.Attempts[len(r.Attempts)-1], rec.iteration()
-	if n := len(attempt.Iterations); n > 0 && next.K < attempt.Iterations[n-1].K {
-		r.Interleaved = true
+func (r *reader) guessCause(piece []byte) {
+	switch {
+	case r.known || len(r.runs) > 0 || len(bytes.TrimSpace(piece)) == 0:
+	case bytes.Contains(piece, []byte("\x65event\x65start")) || bytes.Contains(piece, []byte("\x65event\x69iteration")):
+		r.cause, r.known = "the log is CBOR, which zerolog writes under the build tag binary_log. "+
+			"Build the program without that tag, or convert the log to JSON", true
+	case bytes.Contains(piece, []byte("kkt_error")):
+		r.cause = "the records are damaged or reformatted, as by wrapped lines, a spreadsheet or a ConsoleWriter's own formats. " +
+			"Use the log as zerolog.New(file) writes it"
+		r.known = true
+	default:
+		r.cause = "write a log with trilha model.nl --log run.jsonl, or with a Settings.Logger at info level"
 	}
-	if method := rec.text("method"); method != "" {
-		attempt.Method = method
-	}
-	attempt.Iterations = append(attempt.Iterations, next)
 }

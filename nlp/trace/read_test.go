@@ -7,8 +7,6 @@ import (
 	"strings"
 	"testing"
 	"testing/iotest"
-
-	"golang.org/x/text/encoding/unicode"
 )
 
 const sampleLog = `{"event":"start","schema":1,"method":"filter","variables":2,"constraints":1,"settings":{"tolerance":1e-8}}
@@ -57,28 +55,6 @@ func TestRead(t *testing.T) {
 	}
 	if !reflect.DeepEqual(run.Rejections, map[string]int{"filter": 1}) || run.Start.Settings["tolerance"] != "1e-08" {
 		t.Errorf("got rejections %v and settings %v", run.Rejections, run.Start.Settings)
-	}
-}
-
-func TestDressedLogsReadLikeTheCleanOne(t *testing.T) {
-	utf16, err := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(sampleLog)
-	if err != nil {
-		t.Fatal(err)
-	}
-	const foreign = "\nGET /\xff\n{\"event\":\"start\"}\n{\"event\":\"end\",\"status\":200}\n{\"event\":\"iteration\",\"k\":[]}\n{{\nnull\n"
-	want := pageOf(t, readOne(t, sampleLog))
-	for name, log := range map[string]string{
-		"CRLF":            strings.ReplaceAll(sampleLog, "\n", "\r\n"),
-		"byte-order mark": "\ufeff" + sampleLog,
-		"UTF-16":          utf16,
-		"no last newline": strings.TrimSpace(sampleLog),
-		"other lines":     strings.ReplaceAll(sampleLog, "\n", foreign),
-		"time stamps":     strings.ReplaceAll("\n"+sampleLog, "\n", "\n12:00:01 app: "),
-		"a huge line":     strings.Repeat("x", 2*longestLine+1) + "\n" + sampleLog,
-	} {
-		if pageOf(t, readOne(t, log)) != want {
-			t.Errorf("%s changes the page", name)
-		}
 	}
 }
 

@@ -1,6 +1,7 @@
 package trace
 
 import (
+	"encoding/json"
 	"fmt"
 	"math"
 	"strconv"
@@ -33,13 +34,12 @@ func (r record) object(key string) record {
 
 // number also reads the strings "NaN", "+Inf" and "-Inf", which JSON has no numbers for.
 func (r record) number(key string) float64 {
-	switch v := r[key].(type) {
-	case float64:
-		return v
-	case string:
-		if x, err := strconv.ParseFloat(v, 64); err == nil {
-			return x
-		}
+	text := r.text(key)
+	if n, ok := r[key].(json.Number); ok {
+		text = string(n)
+	}
+	if x, err := strconv.ParseFloat(text, 64); err == nil {
+		return x
 	}
 	return math.NaN()
 }
@@ -61,6 +61,9 @@ func (r record) seconds(key string) float64 {
 func (r record) start() *Start {
 	settings := map[string]string{}
 	for name, value := range r.object("settings") {
+		if _, ok := value.(json.Number); ok {
+			value = r.object("settings").number(name)
+		}
 		settings[name] = fmt.Sprint(value)
 	}
 	return &Start{

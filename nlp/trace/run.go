@@ -22,9 +22,11 @@ type Run struct {
 	// Rejections counts the rejected trial points by reason. Only a log at debug
 	// level has them.
 	Rejections map[string]int
-	// Interleaved reports that several solves wrote to the log at once, so that
-	// this run may hold records of the others.
+	// Interleaved reports that this run may hold records of other solves, as when
+	// several wrote to the log at once.
 	Interleaved bool
+
+	flaws flaws
 }
 
 // Start describes the problem and the settings.

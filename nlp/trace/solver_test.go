@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+	"io"
 	"math"
 	"strings"
 	"testing"
@@ -61,6 +62,11 @@ type realRun struct {
 // realRuns covers each kind of outcome and of record, and every method.
 func realRuns(t *testing.T) []realRun {
 	t.Helper()
+	return realRunsWith(t, zerolog.New)
+}
+
+func realRunsWith(t *testing.T, logger func(io.Writer) zerolog.Logger) []realRun {
+	t.Helper()
 	runs := []realRun{
 		{name: "solved", problem: hs071(), says: "Solved: the objective is 17.01401"},
 		{name: "limit", problem: hs071(), settings: nlp.Settings{MaxIterations: 1}, says: "limit of 1 iteration"},
@@ -103,7 +109,7 @@ func realRuns(t *testing.T) []realRun {
 	for i := range runs {
 		var log bytes.Buffer
 		r := &runs[i]
-		r.settings.Logger = zerolog.New(&log)
+		r.settings.Logger = logger(&log)
 		r.result, _ = nlp.Solve(t.Context(), r.problem, &r.settings) // the failures are wanted
 		r.log = log.String()
 	}
@@ -122,8 +128,8 @@ func TestRealLogsTellTheResult(t *testing.T) {
 			if text := strings.Join(run.Explain(), "\n"); !strings.Contains(text, c.says) || strings.Contains(text, "no end record") {
 				t.Errorf("got %q, want %q in it", text, c.says)
 			}
-			if run.Interleaved || strings.Contains(pageOf(t, run), "<script") {
-				t.Error("the run counts as interleaved, or a name became markup")
+			if warnings := run.Warnings(); len(warnings) > 0 || strings.Contains(pageOf(t, run), "<script") {
+				t.Errorf("the run has the warnings %q, or a name became markup", warnings)
 			}
 			checkSVG(t, run.Overview())
 			if c.result != nil {

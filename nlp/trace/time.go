@@ -24,7 +24,7 @@ func (r *Run) Time() Figure {
 	}
 	if total = max(total, t.Seconds); !vec.Finite(total) || total < 1e-9 || total > huge {
 		c.absent = "The log has no times."
-		return Figure{[]chart{c}}
+		return r.figure(c)
 	}
 	c.title += ", " + duration(total) + " in all"
 	unit := 1.0
@@ -42,7 +42,7 @@ func (r *Run) Time() Figure {
 			layer{shape: notes, color: ink, name: fmt.Sprintf("%.0f %%", 100*bar.seconds/total), paths: [][]point{{{x, y}}}})
 	}
 	c.x = linearAxis(0, 1.15*longest, 0)
-	return Figure{[]chart{c}}
+	return r.figure(c)
 }
 
 // times returns the end record's times, or else what the iterations add up to.

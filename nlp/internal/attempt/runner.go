@@ -103,6 +103,9 @@ func (r *Runner) Reset(settings Settings, began time.Time) error {
 // Sizes returns those of the variables at the start.
 func (r *Runner) Sizes() []float64 { return r.units.atStart.Variables }
 
+// Attempts counts those of the solve so far.
+func (r *Runner) Attempts() int { return r.attempts }
+
 // Factorizations counts those of the solve so far.
 func (r *Runner) Factorizations() int {
 	_, made := r.Form.Work()
