@@ -36,7 +36,7 @@ func parseCell(name, code string) (cell, error) {
 	case "package main": // a pasted program
 		lines[0] = ""
 	}
-	if at := slices.IndexFunc(lines, func(l string) bool { return strings.TrimSpace(l) == "%%" }); at >= 0 {
+	if at := slices.IndexFunc(lines, startsMain); at >= 0 {
 		lines[at] = "func main() {"
 		lines = append(lines, "}")
 	}
@@ -55,6 +55,8 @@ func parseCell(name, code string) (cell, error) {
 	}
 	return c, nil
 }
+
+func startsMain(line string) bool { return strings.TrimSpace(line) == "%%" }
 
 func (c *cell) add(decl ast.Decl, text func(keyword string, node ast.Node) string) {
 	switch decl := decl.(type) {

@@ -2,15 +2,18 @@ package main
 
 import (
 	"context"
-	"encoding/json"
 	"log"
 	"os"
 	"strings"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/go-zeromq/zmq4"
 )
+
+// linger lets the last broadcasts leave: zmq4 queues them, and drops the queue when it closes.
+const linger = 100 * time.Millisecond
 
 // kernel speaks the Jupyter messaging protocol, and hands cells to a session.
 type kernel struct {
@@ -18,7 +21,8 @@ type kernel struct {
 
 	codec      *codec
 	session    *session
-	count      int
+	history    history
+	unrecorded int // cells that ran outside the history
 	cancelCell atomic.Pointer[context.CancelFunc]
 }
 
@@ -63,6 +67,7 @@ func (k *kernel) serve(ctx context.Context) {
 	ctx, shutdown := context.WithCancel(ctx)
 	defer shutdown()
 	go k.echoHeartbeats()
+	k.publish(message{header: []byte("{}")}, "status", object{"execution_state": "starting"})
 	var channels sync.WaitGroup
 	for _, socket := range []zmq4.Socket{k.shell, k.control} {
 		channels.Go(func() {
@@ -71,6 +76,7 @@ func (k *kernel) serve(ctx context.Context) {
 		})
 	}
 	channels.Wait()
+	time.Sleep(linger)
 }
 
 func (k *kernel) echoHeartbeats() {
@@ -117,11 +123,14 @@ func (k *kernel) answerAll(ctx context.Context, socket zmq4.Socket) {
 		case request = <-queue:
 		}
 		k.publish(request, "status", object{"execution_state": "busy"})
-		reply, abortQueue := object{"status": "aborted"}, false
+		var reply object
+		var abortQueue bool
 		switch {
 		case request.kind != "execute_request" || socket != k.shell:
-			reply = k.answer(request)
-		case doomed == 0:
+			reply = k.answer(request, socket == k.shell)
+		case doomed > 0:
+			reply = k.counted(object{"status": "aborted"})
+		default:
 			reply, abortQueue = k.execute(ctx, request)
 		}
 		doomed = max(0, doomed-1)
@@ -132,67 +141,10 @@ func (k *kernel) answerAll(ctx context.Context, socket zmq4.Socket) {
 			k.send(socket, request.route, request, strings.TrimSuffix(request.kind, "request")+"reply", reply)
 		}
 		k.publish(request, "status", object{"execution_state": "idle"})
-		if request.kind == "shutdown_request" {
+		if request.kind == "shutdown_request" && reply["status"] == "ok" {
 			return
 		}
 	}
-}
-
-// answer returns the reply to a request that runs no code, or nil for one that
-// the protocol lets a kernel ignore.
-func (k *kernel) answer(request message) object {
-	switch request.kind {
-	case "kernel_info_request":
-		return object{
-			"status": "ok", "protocol_version": protocolVersion,
-			"implementation": kernelName, "implementation_version": "1",
-			"banner": "Go: declarations persist between cells, and %% starts the body of main.",
-			"language_info": object{
-				"name": "go", "version": "", "mimetype": "text/x-go", "file_extension": ".go",
-			},
-		}
-	case "comm_info_request":
-		return object{"status": "ok", "comms": object{}}
-	case "complete_request": // nothing to offer, but an editor waits for the reply
-		return object{"status": "ok", "matches": []string{}, "cursor_start": 0, "cursor_end": 0, "metadata": object{}}
-	case "inspect_request":
-		return object{"status": "ok", "found": false, "data": object{}, "metadata": object{}}
-	case "interrupt_request":
-		k.interrupt()
-		return object{"status": "ok"}
-	case "shutdown_request":
-		var content struct{ Restart bool }
-		if err := json.Unmarshal(request.content, &content); err != nil {
-			return errorContent(err)
-		}
-		return object{"status": "ok", "restart": content.Restart}
-	}
-	return nil
-}
-
-// execute runs a cell, and reports whether the cells queued behind it must not run.
-func (k *kernel) execute(ctx context.Context, request message) (reply object, abortQueue bool) {
-	content := struct {
-		Code        string
-		StopOnError bool `json:"stop_on_error"`
-	}{StopOnError: true}
-	if err := json.Unmarshal(request.content, &content); err != nil {
-		return errorContent(err), false
-	}
-	ctx, cancel := context.WithCancel(ctx)
-	defer cancel()
-	k.cancelCell.Store(&cancel)
-
-	k.count++
-	k.publish(request, "execute_input", object{"code": content.Code, "execution_count": k.count})
-	publish := func(kind string, content object) { k.publish(request, kind, content) }
-	if err := k.session.execute(ctx, k.count, content.Code, publish); err != nil {
-		reply = errorContent(err)
-		publish("error", object{"ename": reply["ename"], "evalue": reply["evalue"], "traceback": reply["traceback"]})
-		reply["execution_count"] = k.count
-		return reply, content.StopOnError
-	}
-	return object{"status": "ok", "execution_count": k.count, "user_expressions": object{}}, false
 }
 
 func (k *kernel) interrupt() {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"go/parser"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -22,8 +23,12 @@ type session struct {
 }
 
 // execute compiles a cell together with the earlier declarations, and runs its main.
-func (s *session) execute(ctx context.Context, count int, code string, publish publisher) error {
-	c, err := parseCell(fmt.Sprintf("In[%d]", count), code)
+// No two cells may have the same name, since it tells their imports apart.
+func (s *session) execute(ctx context.Context, name, code string, publish publisher) error {
+	if strings.TrimSpace(code) == "" { // a client's way to ask for the count
+		return nil
+	}
+	c, err := parseCell(name, code)
 	if err != nil {
 		return err
 	}
@@ -40,10 +45,30 @@ func (s *session) execute(ctx context.Context, count int, code string, publish p
 	return err
 }
 
+// evaluate returns an expression's value as text. It sees the declarations, and leaves them as they are.
+func (s *session) evaluate(ctx context.Context, name, expression string) (string, error) {
+	if _, err := parser.ParseExpr(expression); err != nil {
+		return "", err
+	}
+	// A file keeps the value apart from whatever the expression prints.
+	file := filepath.Join(s.dir, "value")
+	if err := os.RemoveAll(file); err != nil {
+		return "", err
+	}
+	code := fmt.Sprintf("import (_fmt \"fmt\"; _os \"os\"); func main() { _text := _fmt.Sprint(/*line %s:1:1*/%s)\n"+
+		"_ = _os.WriteFile(%q, []byte(_text), 0o600) }", name, strings.TrimSpace(expression), file)
+	scratch := *s
+	if err := scratch.execute(ctx, name, code, discard); err != nil {
+		return "", err
+	}
+	value, err := os.ReadFile(file)
+	return string(value), err
+}
+
 var (
-	unusedImport = regexp.MustCompile(`(In\[\d+\]:\d+:\d+): ".*" imported (as \S+ )?and not used`)
+	unusedImport = regexp.MustCompile(`(In\[[\d.]+\]:\d+:\d+): ".*" imported (as \S+ )?and not used`)
 	// cellFolder matches the folder that the toolchain puts before a cell's name.
-	cellFolder = regexp.MustCompile(`(?m)^(\s*).*[/\\](In\[\d+\]:)`)
+	cellFolder = regexp.MustCompile(`(?m)^(\s*).*[/\\](In\[[\d.]+\]:)`)
 )
 
 // build compiles the program. Go refuses an unused import, and only the compiler

@@ -32,7 +32,7 @@ func (*T[E]) name() string { return "old" }`},
 	s := &session{dir: t.TempDir()}
 	for i, c := range cells {
 		outputs := make(chan string, 100)
-		err := s.execute(t.Context(), i+1, c.code, func(_ string, content object) { outputs <- content["text"].(string) })
+		err := s.execute(t.Context(), fmt.Sprintf("In[%d]", i+1), c.code, func(_ string, content object) { outputs <- content["text"].(string) })
 		close(outputs)
 		var output string
 		for text := range outputs {

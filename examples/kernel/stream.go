@@ -9,6 +9,8 @@ import (
 // publisher sends a message to the cell's output area.
 type publisher func(kind string, content object)
 
+func discard(string, object) {}
+
 // displayMark starts a line that holds a MIME bundle in JSON, such as
 // {"image/png": "<base64>"}. Pictures travel with the text to keep their order.
 const displayMark = 0x1e
