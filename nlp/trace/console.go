@@ -18,6 +18,12 @@ func withoutColours(line []byte) []byte {
 
 var colourCode = regexp.MustCompile("\x1b\\[[0-9;]*m")
 
+// mayBeConsoleLine refuses JSON, whose strings could pose as fields, and a line that
+// is cut short, whose last number would be wrong. The last field of an end is a list.
+func mayBeConsoleLine(piece []byte, ended bool) bool {
+	return !bytes.HasPrefix(piece, []byte("{")) && (ended || bytes.HasSuffix(piece, []byte("]")))
+}
+
 // parseConsole returns the key=value fields of a line of zerolog.ConsoleWriter.
 func parseConsole(line string) (fields []field) {
 	for line != "" {

@@ -73,6 +73,9 @@ func (f *framer) add(b byte) bool {
 		f.open = append(f.open, b)
 	case b == '}' || b == ']':
 		f.open = f.open[:len(f.open)-1]
+		if f.last == ',' { // left by an edit
+			f.text[bytes.LastIndexByte(f.text, ',')] = ' '
+		}
 	}
 	f.last = b
 	return f.idle()

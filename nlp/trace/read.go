@@ -85,8 +85,7 @@ func (r *reader) read(piece []byte, ended bool) error {
 		}
 	}
 	if r.records == before && outside {
-		// A console line that is cut short would parse, with a wrong last number. An end's last field is a list.
-		if ended || bytes.HasSuffix(piece, []byte("]")) {
+		if mayBeConsoleLine(piece, ended) {
 			if err := r.take(parseConsole(string(piece))); err != nil {
 				return err
 			}
@@ -123,7 +122,7 @@ func (r *reader) guessCause(piece []byte) {
 	case r.known || len(r.runs) > 0 || len(bytes.TrimSpace(piece)) == 0:
 	case bytes.Contains(piece, []byte("\x65event\x65start")) || bytes.Contains(piece, []byte("\x65event\x69iteration")):
 		r.cause, r.known = "the log is CBOR, which zerolog writes under the build tag binary_log. "+
-			"Build the program without that tag, or convert the log to JSON", true
+			"Build the program without that tag, or log through a ConsoleWriter", true
 	case bytes.Contains(piece, []byte("kkt_error")):
 		r.cause = "the records are damaged or reformatted, as by wrapped lines, a spreadsheet or a ConsoleWriter's own formats. " +
 			"Use the log as zerolog.New(file) writes it"

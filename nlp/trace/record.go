@@ -61,8 +61,8 @@ func (r record) seconds(key string) float64 {
 func (r record) start() *Start {
 	settings := map[string]string{}
 	for name, value := range r.object("settings") {
-		if _, ok := value.(json.Number); ok {
-			value = r.object("settings").number(name)
+		if x := r.object("settings").number(name); !math.IsNaN(x) {
+			value = x
 		}
 		settings[name] = fmt.Sprint(value)
 	}

@@ -47,7 +47,8 @@ func gzipped(text string) string {
 
 func TestSavedLogsReadLikeTheCleanOne(t *testing.T) {
 	const foreign = "\nGET /\xff\n{\"event\":\"start\"}\n{\"event\":\"end\",\"status\":200}\n{\"event\":\"iteration\",\"k\":[]}\n" +
-		"{{\nnull\nfunc main() {\n{\"cut\":[\n{\"cut\":\"\nevent=end user=\"\n"
+		"{{\nnull\nfunc main() {\n{\"cut\":[\n{\"cut\":\"\nevent=end user=\"\n" +
+		`{"message":"say event=end status=optimal stop=converged objective=1 please"}` + "\n"
 	encoded := func(e encoding.Encoding) string { return must(e.NewEncoder().String(sampleLog)) }
 	wrapped := func(key string) string {
 		return eachLine(sampleLog, func(line string) string { return string(must(json.Marshal(map[string]string{key: line}))) + "\n" })
@@ -66,6 +67,8 @@ func TestSavedLogsReadLikeTheCleanOne(t *testing.T) {
 		"unmarked UTF-32BE":   encoded(utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)),
 		"no last newline":     strings.TrimSpace(sampleLog),
 		"no newlines":         strings.ReplaceAll(sampleLog, "\n", ""),
+		"trailing commas":     strings.ReplaceAll(sampleLog, "}", ", }"),
+		"numbers as text":     strings.NewReplacer("1e-8", `"1e-8"`, `"k":1`, `"k":"1"`).Replace(sampleLog),
 		"other lines":         strings.ReplaceAll(sampleLog, "\n", foreign),
 		"time stamps":         strings.ReplaceAll("\n"+sampleLog, "\n", "\n12:00:01 app{7}: "),
 		"a huge line":         strings.Repeat("x", 2*longestRecord+1) + "\n" + sampleLog,

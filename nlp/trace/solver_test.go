@@ -95,7 +95,7 @@ func realRunsWith(t *testing.T, logger func(io.Writer) zerolog.Logger) []realRun
 		})},
 	}
 	for _, method := range nlp.Methods() {
-		runs = append(runs, realRun{name: string(method), settings: nlp.Settings{Method: method}, says: "olved",
+		runs = append(runs, realRun{name: string(method), settings: nlp.Settings{Method: method, MaxIterations: 100}, says: "olved",
 			problem: planar(func(m *model.Model, x, y model.Expr) {
 				switch method {
 				case nlp.QP, nlp.SQP, nlp.Merit, nlp.Textbook:
