@@ -107,6 +107,9 @@ func (r *Runner) Sizes() []float64 { return r.units.atStart.Variables }
 // AllSizes also has those of the rows and of the objective.
 func (r *Runner) AllSizes() *sizes.Sizes { return &r.units.atStart }
 
+// Attempts counts those of the solve so far.
+func (r *Runner) Attempts() int { return r.attempts }
+
 // Factorizations counts those of the solve so far.
 func (r *Runner) Factorizations() int {
 	_, made := r.Form.Work()
