@@ -46,7 +46,7 @@ func (r *run) logIteration(it *filter.Iteration) {
 		return
 	}
 	form := r.Form
-	e.Int("k", r.Iterations).Int("attempt_number", r.Attempts()).Str("method", r.Current).Str("kind", it.Kind).
+	e.Int("k", r.Iterations).Int("attempt_number", r.attemptNumber()).Str("method", r.Current).Str("kind", it.Kind).
 		Float64("f", form.UserObjective(it.Point.F)).Float64("h", it.Point.H).Float64("kkt_error", r.KKTError).
 		Float64("radius", it.Radius).Float64("mu", it.Mu).Int("filter_size", it.FilterSize).
 		Float64("seconds", time.Since(r.began).Seconds())
@@ -76,9 +76,9 @@ func errorsRecord(parent entry, errors KKTErrors) entry {
 		Float64("stationarity", errors.Stationarity).Float64("complementarity", errors.Complementarity)
 }
 
-// logStage announces the next of several smooth solves.
+// logStage announces the first attempt of a smooth solve that follows others.
 func (r *run) logStage(reason string) {
-	r.record("attempt").Str("method", string(r.settings.Method)).Str("reason", reason).Send()
+	r.record("attempt").Str("method", r.Current).Str("reason", reason).Send()
 }
 
 // logRefusal closes the log of a solve that found bad input after it began.
@@ -97,6 +97,7 @@ func (r *run) logEnd(result *Result) {
 	e.Str("status", string(result.Status)).Str("stop", string(result.Stop)).Float64("objective", result.Objective).
 		Float64("infeasibility", result.Residuals.Infeasibility).Float64("stationarity", result.Residuals.Stationarity).
 		Float64("complementarity", result.Residuals.Complementarity).Bool("second_order", result.SecondOrder).
+		Str("stationarity_shown", string(result.Stationarity)).
 		Dict("backward", errorsRecord(e, result.Backward)).Dict("absolute", errorsRecord(e, result.Absolute)).
 		Str("obstacle", result.Obstacle).Bool("finite_differences", result.FiniteDifferences).Float64("noise", result.Noise).
 		Int("iterations", counts.Iterations).Int("evaluations", counts.Evaluations).Int("gradients", counts.Gradients).

@@ -15,7 +15,7 @@ import (
 const (
 	infoKeys = "event schema method variables constraints equalities jacobian_nonzeros hessian_nonzeros maximize settings " +
 		"k attempt_number kind f h kkt_error radius mu filter_size seconds filter_f filter_h filter_kept restoration tangent reason " +
-		"status stop objective infeasibility stationarity complementarity second_order backward absolute obstacle " +
+		"status stop objective infeasibility stationarity complementarity second_order stationarity_shown backward absolute obstacle " +
 		"finite_differences noise iterations evaluations gradients hessians factorizations setup_seconds " +
 		"restoration_seconds optimality_seconds evaluation_seconds violated"
 	debugKeys = "step predicted fraction damping blocked free projected_gradient sigma primal_step dual_step shift left value ratio"

@@ -10,6 +10,7 @@ import (
 	"runtime"
 	"slices"
 
+	"github.com/rs/zerolog"
 	"github.com/trilha-nlp/trilha/internal/parallel"
 	"github.com/trilha-nlp/trilha/internal/vec"
 )
@@ -120,7 +121,7 @@ func newMultistart(problem *Problem, given *MultistartSettings) (*multistart, er
 		return nil, fieldError(ErrSetting, "WarmStart", "it would replace every start")
 	}
 	m.Starts, m.Radius, m.Distance = cmp.Or(m.Starts, 32), cmp.Or(m.Radius, 10), cmp.Or(m.Distance, 1e-3)
-	shares := problem.Fork == nil || each.Callback != nil || each.Restoration != nil || each.Tangent != nil || each.Logger.Info().Enabled()
+	shares := problem.Fork == nil || each.Callback != nil || each.Restoration != nil || each.Tangent != nil || passes(&each.Logger, zerolog.InfoLevel)
 	if m.Workers == 0 && !shares {
 		m.Workers = runtime.GOMAXPROCS(0)
 	}

@@ -48,6 +48,9 @@ func (r *run) Unsuitable(why, better string) error {
 func (r *run) Show(it *filter.Iteration) error {
 	if r.whole != nil {
 		if it.Kind == "start" && r.whole.latest != nil {
+			if reason := r.whole.reason; reason != "" {
+				r.logStage(reason)
+			}
 			return nil
 		}
 		r.whole.watch(r, it.Point)
@@ -90,4 +93,11 @@ func (r *run) counts() Counts {
 		Iterations: r.Iterations, Evaluations: c.Evaluations + o.Evaluations, Gradients: c.Gradients + o.Gradients,
 		Hessians: c.Hessians + o.Hessians, Factorizations: c.Factorizations + r.Factorizations(),
 	}
+}
+
+func (r *run) attemptNumber() int {
+	if r.whole != nil {
+		return r.whole.attempts + r.Attempts()
+	}
+	return r.Attempts()
 }

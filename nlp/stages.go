@@ -31,6 +31,9 @@ type stages struct {
 
 	counts Counts
 	times  Times
+	// attempts counts those in the log, and reason is that of the stage in progress. One without a reason only takes sizes.
+	attempts int
+	reason   string
 	// stop is the limit, the cancellation or the callback's error that ends the whole solve.
 	stop error
 	// latest is nil until a stage has ended, and best is the one whose point is best for the user.
@@ -194,10 +197,7 @@ func (t *stages) solveStage(solver *Solver, warm *Result, iterations int, reason
 	if whole.MaxEvaluations > 0 {
 		settings.MaxEvaluations -= t.counts.Evaluations
 	}
-	if t.latest != nil && reason != "" {
-		t.run.logStage(reason)
-	}
-	t.times.Total, solver.run.whole = 0, t
+	settings.Logger, t.reason, t.times.Total, solver.run.whole = whole.Logger, reason, 0, t
 	if t.latest != nil {
 		t.times.Total = time.Since(t.run.began)
 	}
@@ -209,6 +209,9 @@ func (t *stages) solveStage(solver *Solver, warm *Result, iterations int, reason
 		t.stop = cause
 	}
 	t.counts, t.times = result.Counts, t.times.plus(result.Times)
+	if t.attempts += solver.run.Attempts(); t.latest != nil && reason == "" {
+		t.attempts--
+	}
 	sizes := solver.run.AllSizes()
 	t.latest = &stage{
 		solver: solver, result: result, cause: cause,
