@@ -112,6 +112,28 @@ func (l *layer) complete(x []float64) []float64 {
 	return l.unfolding.Complete(x)
 }
 
+// freshStart is complete, but with zero for each added variable that is linear. The solver takes a start
+// for a size, and a residual that happens to be small is none.
+func (l *layer) freshStart(x []float64) []float64 {
+	pattern := l.problem.HessianPattern
+	if pattern == nil {
+		return l.complete(x)
+	}
+	var exact []float64
+	start := padded(x, len(l.problem.Lower))
+	for _, e := range pattern {
+		for _, j := range [...]int{e.Row, e.Col} {
+			if j >= len(x) && exact == nil {
+				exact = l.complete(x)
+			}
+			if j >= len(x) {
+				start[j] = exact[j]
+			}
+		}
+	}
+	return start
+}
+
 // unfold replaces the functions, the structure and the names.
 func (p *Problem) unfold(u *tape.Unfolding) {
 	program, w := u.Program, u.NewWorkspace()

@@ -160,7 +160,7 @@ func (t *stages) start() []float64 {
 // known only if that is the layer's last answer.
 func (t *stages) solveFirst(l *layer, iterations int) (*stage, error) {
 	start, warm := t.start(), t.given.WarmStart
-	l.problem.Start = l.complete(start)
+	l.problem.Start = l.freshStart(start)
 	if warm != nil && len(l.problem.Start) > len(start) {
 		if warm = (&Result{}); l.latest != nil && slices.Equal(l.latest.X[:len(start)], start) {
 			warm = l.latest

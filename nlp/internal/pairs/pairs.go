@@ -86,8 +86,8 @@ func (p *Problem) box(states []state) Box {
 func (p *Problem) Sizing() Box {
 	b := Box{slices.Clone(p.Lower), slices.Clone(p.Upper)}
 	for _, pair := range p.Pairs {
-		if c := pair.Partner; c >= p.Variables {
-			b.Lower[c], b.Upper[c] = 0, 0
+		if c := pair.Partner; math.IsInf(b.Lower[c], -1) && math.IsInf(b.Upper[c], 1) {
+			b.Lower[c] = 0
 		}
 	}
 	return b
