@@ -26,7 +26,7 @@ func scanText(text string) ([]assignment, error) {
 		if !a.bare {
 			var closed bool
 			if a.value, rest, closed = cutValue(rest); !closed {
-				return list, fmt.Errorf("the value of %.64q has no closing quote", key)
+				return list, unclosedError(key)
 			}
 		}
 		list, text = append(list, a), rest
@@ -39,13 +39,13 @@ func scanText(text string) ([]assignment, error) {
 func scanArguments(args []string) ([]assignment, error) {
 	var list []assignment
 	for len(args) > 0 {
-		if a, ok := cutPath(args[0]); ok {
-			list, args = append(list, a), args[1:]
+		if a, rest, ok := cutPath(args[0]); ok {
+			list, args = append(list, a), append([]string{rest}, args[1:]...)
 			continue
 		}
 		end := 1
 		for ; end < len(args); end++ {
-			if _, ok := cutPath(args[end]); ok {
+			if _, _, ok := cutPath(args[end]); ok {
 				break
 			}
 		}
@@ -57,17 +57,42 @@ func scanArguments(args []string) ([]assignment, error) {
 	return list, nil
 }
 
-// scanLine reads one line of an options file.
-func scanLine(line string) ([]assignment, error) {
-	return scanArguments([]string{withoutComment(line)})
+func unclosedError(key string) error {
+	return fmt.Errorf("the value of %.64q has no closing quote", key)
 }
 
-// cutPath reads an item that assigns an unquoted file name: all that follows the key.
-func cutPath(item string) (assignment, bool) {
-	key, assigned, rest := cutKey(strings.TrimSpace(item))
+func takesPath(key string) bool {
 	o := findOption(key)
-	takesPath := o != nil && o.values == fileName || key == "hsllib" || key == "pardisolib"
-	return assignment{key: key, value: rest}, takesPath && (assigned || rest != "") && !startsWithQuote(rest)
+	return o != nil && o.values == fileName || key == "hsllib" || key == "pardisolib"
+}
+
+// cutPath reads an argument that assigns an unquoted file name, which runs up to
+// the next option with an equals sign.
+func cutPath(arg string) (a assignment, rest string, ok bool) {
+	key, assigned, rest := cutKey(strings.TrimSpace(arg))
+	if !takesPath(key) || !assigned && rest == "" || startsWithQuote(rest) {
+		return a, "", false
+	}
+	path, rest := cutSpacedPath(rest, func(_, rest string) bool {
+		key, assigned, _ := cutKey(rest)
+		return assigned && isOptionName(key)
+	})
+	return assignment{key: key, value: path}, rest, true
+}
+
+// cutSpacedPath splits off one word, and further ones until ends, which sees the
+// space before a word and the text from there, says otherwise.
+func cutSpacedPath(text string, ends func(space, rest string) bool) (path, rest string) {
+	const longest = 4096 // no system opens a longer path
+	_, rest = cutWord(text)
+	for len(text)-len(rest) < longest {
+		next := trimLeft(rest)
+		if next == "" || ends(rest[:len(rest)-len(next)], next) {
+			break
+		}
+		_, rest = cutWord(next)
+	}
+	return text[:len(text)-len(rest)], rest
 }
 
 // cutKey splits off the first word, and the equals sign if one follows.
@@ -85,36 +110,27 @@ func startsWithKey(text string) bool {
 	return !startsWithQuote(text) && (assigned || isOptionName(key))
 }
 
-// cutValue splits off one word or one quoted text.
+// cutValue splits off one word or one quoted text, in which a doubled quote
+// stands for itself.
 func cutValue(text string) (value, rest string, closed bool) {
-	if startsWithQuote(text) {
-		return strings.Cut(text[1:], text[:1])
+	if !startsWithQuote(text) {
+		value, rest = cutWord(text)
+		return value, rest, true
 	}
-	if end := strings.IndexFunc(text, unicode.IsSpace); end >= 0 {
-		return text[:end], text[end:], true
+	quote := text[:1]
+	var parts []string
+	for rest = text; strings.HasPrefix(rest, quote); {
+		value, rest, closed = strings.Cut(rest[1:], quote)
+		parts = append(parts, value)
 	}
-	return text, "", true
+	return strings.Join(parts, quote), rest, closed
 }
 
-// withoutComment cuts a line at a # that starts a word outside quotes.
-func withoutComment(line string) string {
-	var quote rune
-	previous := ' '
-	for i, r := range line {
-		wordStart := unicode.IsSpace(previous) || previous == '='
-		switch {
-		case quote != 0:
-			if r == quote {
-				quote = 0
-			}
-		case wordStart && (r == '"' || r == '\''):
-			quote = r
-		case wordStart && r == '#':
-			return line[:i]
-		}
-		previous = r
+func cutWord(text string) (word, rest string) {
+	if end := strings.IndexFunc(text, unicode.IsSpace); end >= 0 {
+		return text[:end], text[end:]
 	}
-	return line
+	return text, ""
 }
 
 func startsWithQuote(text string) bool { return text != "" && (text[0] == '"' || text[0] == '\'') }

@@ -3,16 +3,9 @@ package main
 import (
 	"errors"
 	"fmt"
-	"io"
-	"os"
+	"io/fs"
 	"slices"
-	"strings"
-
-	"github.com/trilha-nlp/trilha/internal/textfile"
 )
-
-// maxOptionFile, in bytes, is far above a file that sets every option.
-const maxOptionFile = 1 << 20
 
 // configure reads the options from the environment, the arguments and the
 // options file, in that order. The config holds all valid ones even when there
@@ -31,42 +24,16 @@ func configure(p process, args []string) (config, error) {
 		c.optionFile = firstExisting("trilha.opt", "ipopt.opt")
 	}
 	if c.optionFile != "" {
-		errs = append(errs, c.applyFile(c.optionFile))
+		err := c.applyFile(c.optionFile)
+		if p.asIpopt() && errors.Is(err, fs.ErrNotExist) { // Ipopt goes on without it
+			c.warnings, c.optionFile, err = append(c.warnings, err.Error()), "", nil
+		}
+		errs = append(errs, err)
+	}
+	if _, given := c.given["file_print_level"]; p.asIpopt() && !given {
+		c.fileLevel = c.printLevel
 	}
 	return c, errors.Join(errs...)
-}
-
-func (c *config) applyFile(path string) error {
-	file, err := os.Open(path)
-	if err != nil {
-		return fmt.Errorf("options file: %w", err)
-	}
-	defer func() { _ = file.Close() }()
-	data, err := io.ReadAll(io.LimitReader(file, maxOptionFile+1))
-	if err != nil {
-		return fmt.Errorf("options file: %w", err)
-	}
-	if len(data) > maxOptionFile {
-		return fmt.Errorf("%s: an options file holds at most %d bytes", path, maxOptionFile)
-	}
-	return c.applyLines(path, data)
-}
-
-// applyLines stops at the first bad line: what is not an options file at all
-// would otherwise give an error for each.
-func (c *config) applyLines(path string, data []byte) error {
-	text, err := textfile.Decode(data)
-	if err != nil {
-		return fmt.Errorf("%s: %w", path, err)
-	}
-	for i, line := range strings.Split(string(text), "\n") {
-		list, err := scanLine(line)
-		if err := c.apply(fmt.Sprintf("%s:%d: ", path, i+1), list, err); err != nil {
-			return err
-		}
-	}
-	c.optionFile = path // a file cannot name another
-	return nil
 }
 
 // apply sets what a scan found, and returns the first mistakes among that and
@@ -104,5 +71,9 @@ func (c *config) set(a assignment) error {
 	if err := o.set(c, a.value); err != nil {
 		return fmt.Errorf("option %s is %.64q: %w", a.key, a.value, err)
 	}
+	if c.given == nil {
+		c.given = map[string]string{}
+	}
+	c.given[o.name] = a.value
 	return nil
 }

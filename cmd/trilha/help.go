@@ -62,12 +62,50 @@ func methodNames() []string {
 	return names
 }
 
-// printOptions lists one option to a line, the name first, as AMPL solvers do.
-func printOptions(w io.Writer) {
+var manualFormats = []string{"text", "latex", "doxygen"}
+
+func printOptions(w io.Writer, format string) {
+	switch format {
+	case "latex":
+		printOptionsAsLaTeX(w)
+	case "doxygen":
+		printOptionsAsMarkdown(w)
+	default:
+		printOptionsAsText(w)
+	}
+}
+
+func (o *option) description() string {
+	return fmt.Sprintf("%s Values: %s. Default: %s.", o.help, o.values, o.preset)
+}
+
+// printOptionsAsText lists one option to a line, the name first, as AMPL solvers do.
+func printOptionsAsText(w io.Writer) {
 	for _, o := range options {
-		printf(w, "%-22s %s Values: %s. Default: %s.\n", o.name, o.help, o.values, o.preset)
+		printf(w, "%-27s %s\n", o.name, o.description())
 		if o.alias != "" {
-			printf(w, "%-22s The same as %s.\n", o.alias, o.name)
+			printf(w, "%-27s The same as %s.\n", o.alias, o.name)
 		}
 	}
+}
+
+func printOptionsAsMarkdown(w io.Writer) {
+	printf(w, "| option | values | default | effect |\n|---|---|---|---|\n")
+	for _, o := range options {
+		name := "`" + o.name + "`"
+		if o.alias != "" {
+			name += ", `" + o.alias + "`"
+		}
+		printf(w, "| %s | %s | %s | %s |\n", name, o.values, o.preset, o.help)
+	}
+}
+
+func printOptionsAsLaTeX(w io.Writer) {
+	escape := strings.NewReplacer("_", `\_`, "--", "-{}-", "≥", `$\ge$`, ">", "$>$")
+	printf(w, "\\begin{description}\n")
+	for _, o := range options {
+		name := strings.TrimSuffix(o.name+", "+o.alias, ", ")
+		printf(w, "\\item[%s] %s\n", escape.Replace(name), escape.Replace(o.description()))
+	}
+	printf(w, "\\end{description}\n")
 }

@@ -95,13 +95,18 @@ func (j *job) prepare() (err error) {
 // refuse reports bad input. The JSON result says so too, since a script would
 // otherwise find none, or that of an earlier run.
 func (j *job) refuse(cause error) int {
-	o := &outcome{err: cause}
+	o := &outcome{err: cause, asIpopt: j.asIpopt()}
 	return j.fail(exitBadInput, errors.Join(cause, j.writeJSON(o), j.closeOutputs()))
 }
 
 func (j *job) selectObjective(model *ampl.Model) error {
-	number := j.config.objective
+	number, factor := j.config.objective, j.config.objectiveFactor
+	if factor < 0 {
+		model.ReverseObjectives()
+	}
 	switch {
+	case factor == 0:
+		number = 0
 	case number == firstObjective:
 		return nil
 	case number > model.Objectives():
@@ -121,8 +126,8 @@ func (j *job) openOutputs() error {
 	if !j.line.jsonToStdout {
 		j.addReport(j.console, c.printLevel)
 	}
-	if c.outputFile != "" {
-		s, err := createStream(c.outputFile)
+	if c.outputFile != "" && !c.silent {
+		s, err := openStream(c.outputFile, c.appendOutput)
 		if err != nil {
 			return fmt.Errorf("output_file: %w", err)
 		}
@@ -130,7 +135,7 @@ func (j *job) openOutputs() error {
 		j.addReport(s, c.fileLevel)
 	}
 	if c.logFile != "" {
-		s, err := createStream(c.logFile)
+		s, err := openStream(c.logFile, false)
 		if err != nil {
 			return fmt.Errorf("log: %w", err)
 		}
@@ -144,11 +149,11 @@ func (j *job) openOutputs() error {
 }
 
 func (j *job) addReport(w io.Writer, level int) {
-	if level == 0 {
+	if level == 0 || j.config.silent {
 		return
 	}
-	r := &report{w: w, level: level, config: &j.config, listSolution: !j.line.ampl, layout: ownLayout{}}
-	if j.asIpopt() {
+	r := &report{w: w, level: level, config: &j.config, listSolution: !j.line.ampl, asIpopt: j.asIpopt(), layout: ownLayout{}}
+	if r.asIpopt {
 		r.layout = &ipoptLayout{}
 	}
 	j.reports = append(j.reports, r)
@@ -166,7 +171,7 @@ func (j *job) solve(ctx context.Context, model *ampl.Model) *outcome {
 	if threads := j.config.settings.Threads; threads > 0 {
 		model.SetThreads(threads)
 	}
-	o := &outcome{problem: model.Problem()}
+	o := &outcome{problem: model.Problem(), asIpopt: j.asIpopt(), wallTimeFirst: j.config.wallTimeFirst()}
 	j.config.adjust(o.problem)
 	o.reading = time.Since(j.started)
 
@@ -177,16 +182,22 @@ func (j *job) solve(ctx context.Context, model *ampl.Model) *outcome {
 			j.warn("warm_start_init_point is set, but the model holds no multipliers to start from")
 		}
 	}
-	if ignored := slices.Compact(slices.Sorted(slices.Values(j.config.ignored))); len(ignored) > 0 {
+	if ignored := j.config.withoutEffect(); len(ignored) > 0 {
 		j.warn("these options of Ipopt's have no effect here: " + strings.Join(ignored, ", "))
 	}
-	for _, warning := range model.Warnings() {
+	for _, warning := range slices.Concat(j.config.warnings, model.Warnings()) {
 		j.warn(warning)
 	}
 	for _, r := range j.reports {
 		r.opening(j.modelPath, o.problem)
 		if r.level >= levelIterations {
 			settings.Callback = j.showIteration
+		}
+	}
+	if kind := j.config.derivativeTest; kind != "none" && len(j.reports) > 0 {
+		findings := testDerivatives(ctx, *o.problem, kind)
+		for _, r := range j.reports {
+			printf(r.w, "\n%s", findings)
 		}
 	}
 	o.result, o.err = nlp.Solve(ctx, o.problem, settings)
@@ -227,7 +238,7 @@ func (j *job) writeSol(model *ampl.Model, o *outcome) error {
 	if j.solPath == "" {
 		return nil
 	}
-	code, _ := o.verdict()
+	code := o.ending().code
 	return atomicfile.Write(j.solPath, func(w io.Writer) error {
 		return model.WriteSolution(w, o.message(), code, o.point())
 	})
@@ -245,7 +256,11 @@ func (j *job) writeJSON(o *outcome) error {
 
 func (j *job) tell(text string) { printf(j.stderr, "trilha: %s\n", printable(text)) }
 
-func (j *job) warn(text string) { j.tell("warning: " + text) }
+func (j *job) warn(text string) {
+	if !j.config.silent {
+		j.tell("warning: " + text)
+	}
+}
 
 func (j *job) fail(status int, err error) int {
 	for line := range strings.SplitSeq(err.Error(), "\n") {

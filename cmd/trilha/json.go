@@ -57,8 +57,7 @@ type jsonViolation struct {
 }
 
 func (o *outcome) writeJSON(w io.Writer) error {
-	code, _ := o.verdict()
-	verdict := jsonVerdict{Status: "invalid", Code: code, Message: o.message()}
+	verdict := jsonVerdict{Status: "invalid", Code: o.ending().code, Message: o.message()}
 	r := o.result
 	if r == nil {
 		return json.NewEncoder(w).Encode(verdict)

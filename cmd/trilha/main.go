@@ -70,7 +70,7 @@ func run(p process) (status int) {
 	case line.version:
 		printf(p.stdout, "%s\n", versionLine(p.asIpopt()))
 	case line.listOptions:
-		printOptions(p.stdout)
+		printOptions(p.stdout, "text")
 	case len(p.args) == 1:
 		printUsage(p.stderr)
 		return exitBadInput
@@ -82,10 +82,17 @@ func run(p process) (status int) {
 
 // name returns the name under which the program was called.
 func (p process) name() string {
-	return strings.TrimSuffix(filepath.Base(p.args[0]), ".exe")
+	name := filepath.Base(p.args[0])
+	if extension := filepath.Ext(name); strings.EqualFold(extension, ".exe") || extension == ".wasm" {
+		name = strings.TrimSuffix(name, extension)
+	}
+	if strings.EqualFold(name, "ipopt") {
+		return "ipopt"
+	}
+	return name
 }
 
-func (p process) asIpopt() bool { return strings.EqualFold(p.name(), "ipopt") }
+func (p process) asIpopt() bool { return p.name() == "ipopt" }
 
 // untilSignal returns a context that the first Ctrl-C or SIGTERM cancels. A
 // second one ends the process. Catching signals takes two threads, which cost

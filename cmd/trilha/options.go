@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"math"
-	"strings"
-	"time"
 
 	"github.com/trilha-nlp/trilha/nlp"
 )
@@ -29,10 +27,21 @@ type config struct {
 	logLevel                                string
 	optionFile                              string
 	optionFileNamed                         bool
+	lowerInfinity, upperInfinity            float64
+	differenceGradient, differenceJacobian  bool
+	derivativeTest                          string
+	printPause                              float64 // seconds
+	silent, noBanner, appendOutput          bool
+	printGiven, printTimes, printManual     bool
+	manualFormat                            string
 
-	// ignored lists the options that were given and have no effect.
-	ignored []string
+	given    map[string]string // the values as written, by name
+	ignored  []string          // the options that were given and have no effect
+	warnings []string
 }
+
+// absentBound is the size from which the library takes a bound for none.
+const absentBound = 1e19
 
 // firstObjective stands for an objno that was not given.
 const firstObjective = -1
@@ -41,6 +50,7 @@ func defaultConfig() config {
 	return config{
 		scaling: "auto", objectiveFactor: 1, objective: firstObjective, logLevel: "info",
 		printLevel: levelIterations, fileLevel: levelIterations, printEvery: 1,
+		lowerInfinity: -absentBound, upperInfinity: absentBound, derivativeTest: "none", manualFormat: "text",
 	}
 }
 
@@ -122,11 +132,44 @@ var options = []option{
 		name: "hessian_approximation", values: "exact, limited-memory", preset: "exact",
 		help: "Second derivatives from the model, or by a quasi-Newton update.",
 		set: func(c *config, v string) error {
-			var kind string
-			err := setChoice(&kind, v, "exact", "limited-memory")
-			c.settings.LimitedMemory = kind == "limited-memory"
-			return err
+			return setEither(&c.settings.LimitedMemory, v, "exact", "limited-memory")
 		},
+	},
+	{
+		name: "gradient_approximation", values: "exact, finite-difference-values", preset: "exact",
+		help: "The objective's gradient from the model, or by differences.",
+		set: func(c *config, v string) error {
+			return setEither(&c.differenceGradient, v, "exact", "finite-difference-values")
+		},
+	},
+	{
+		name: "jacobian_approximation", values: "exact, finite-difference-values", preset: "exact",
+		help: "The same for the constraints' Jacobian.",
+		set: func(c *config, v string) error {
+			return setEither(&c.differenceJacobian, v, "exact", "finite-difference-values")
+		},
+	},
+	{
+		name: "derivative_test", values: "none, first-order, second-order, only-second-order", preset: "none",
+		help: "Compare the derivatives with differences near the start, and print the findings. Second ones are checked once the first are right.",
+		set: func(c *config, v string) error {
+			return setChoice(&c.derivativeTest, v, "none", "first-order", "second-order", "only-second-order")
+		},
+	},
+	{
+		name: "linear_solver", values: "any name", preset: "none",
+		help: "Every name stands for trilha's own sparse factorisation.",
+		set:  func(*config, string) error { return nil },
+	},
+	{
+		name: "nlp_lower_bound_inf", values: "a number", preset: "-1e19",
+		help: "A lower bound at or below this is none. A value below the default has no effect.",
+		set:  func(c *config, v string) error { return setNumber(&c.lowerInfinity, v, math.Inf(-1)) },
+	},
+	{
+		name: "nlp_upper_bound_inf", values: "a number", preset: "1e19",
+		help: "An upper bound at or above this is none. A value above the default has no effect.",
+		set:  func(c *config, v string) error { return setNumber(&c.upperInfinity, v, math.Inf(-1)) },
 	},
 	{
 		name: "nlp_scaling_method", values: "auto, gradient-based, equilibration-based, user-scaling, none", preset: "auto",
@@ -137,12 +180,12 @@ var options = []option{
 		},
 	},
 	{
-		name: "obj_scaling_factor", values: "a number ≠ 0", preset: "1",
-		help: "A size other than 1 replaces the objective's automatic scale; a negative sign turns its sense.",
+		name: "obj_scaling_factor", values: "a number", preset: "1",
+		help: "A size other than 1 replaces the objective's automatic scale; a negative sign turns its sense, and 0 acts as objno=0.",
 		set: func(c *config, v string) error {
 			x, ok := parseNumber(v)
-			if !ok || x == 0 || math.IsInf(x, 0) {
-				return errors.New("want a finite number other than 0")
+			if !ok || math.IsInf(x, 0) {
+				return errors.New("want a finite number")
 			}
 			c.objectiveFactor = x
 			return nil
@@ -184,12 +227,52 @@ var options = []option{
 		set:  func(c *config, v string) error { return setInteger(&c.printEvery, v, 1, math.MaxInt32) },
 	},
 	{
+		name: "print_frequency_time", values: "seconds ≥ 0", preset: "0",
+		help: "Least time between two printed iterations.",
+		set:  func(c *config, v string) error { return setNumber(&c.printPause, v, 0) },
+	},
+	{
+		name: "suppress_all_output", values: yesOrNo, preset: "no",
+		help: "Print no report and no warning, and leave output_file alone. Errors, --json and the log remain.",
+		set:  func(c *config, v string) error { return setSwitch(&c.silent, v) },
+	},
+	{
+		name: "sb", values: yesOrNo, preset: "no",
+		help: "Leave out the banner. Under the name ipopt the first line stays, as Ipopt's does.",
+		set:  func(c *config, v string) error { return setSwitch(&c.noBanner, v) },
+	},
+	{
+		name: "print_user_options", values: yesOrNo, preset: "no",
+		help: "List the options that were given.",
+		set:  func(c *config, v string) error { return setSwitch(&c.printGiven, v) },
+	},
+	{
+		name: "print_timing_statistics", values: yesOrNo, preset: "no",
+		help: "Print where the time went under the name ipopt too.",
+		set:  func(c *config, v string) error { return setSwitch(&c.printTimes, v) },
+	},
+	{
+		name: "print_options_documentation", values: yesOrNo, preset: "no",
+		help: "Print this list before the solve.",
+		set:  func(c *config, v string) error { return setSwitch(&c.printManual, v) },
+	},
+	{
+		name: "print_options_mode", values: "text, latex, doxygen", preset: "text",
+		help: "The form of that list; doxygen is a Markdown table.",
+		set:  func(c *config, v string) error { return setChoice(&c.manualFormat, v, manualFormats...) },
+	},
+	{
 		name: "output_file", values: fileName, preset: "none",
 		help: "Also print to this file.",
 		set:  func(c *config, v string) error { return setPath(&c.outputFile, v) },
 	},
 	{
-		name: "file_print_level", values: "0 to 12", preset: "5",
+		name: "file_append", values: yesOrNo, preset: "no",
+		help: "Add to output_file in place of replacing it.",
+		set:  func(c *config, v string) error { return setSwitch(&c.appendOutput, v) },
+	},
+	{
+		name: "file_print_level", values: "0 to 12", preset: "5; under the name ipopt, print_level",
 		help: "The print_level of output_file.",
 		set:  func(c *config, v string) error { return setInteger(&c.fileLevel, v, 0, 12) },
 	},
@@ -222,53 +305,4 @@ func findOption(name string) *option {
 		}
 	}
 	return nil
-}
-
-// solverSettings reconciles the options that act on each other. The time
-// already spent counts against the limits.
-func (c *config) solverSettings(spent time.Duration) *nlp.Settings {
-	const (
-		defaultTolerance = 1e-8
-		defaultViolation = 1e-4
-		largestPush      = 0.49
-		forever          = 1e9 // seconds; Ipopt's users write 1e20, which overflows a Duration
-	)
-	s := c.settings
-	tolerance := cmp.Or(s.Tolerance, defaultTolerance)
-	s.FeasibilityTolerance = min(c.constraintTolerance, tolerance)
-	s.ViolationTolerance = c.constraintTolerance
-	if s.AcceptableTolerance != 0 {
-		s.AcceptableTolerance = max(s.AcceptableTolerance, tolerance)
-	}
-	if tighter := min(cmp.Or(c.dualTolerance, tolerance), cmp.Or(c.complementarityTolerance, tolerance)); tighter < tolerance {
-		s.Tolerance, s.FeasibilityTolerance = tighter, cmp.Or(s.FeasibilityTolerance, tolerance)
-		s.ViolationTolerance = cmp.Or(s.ViolationTolerance, defaultViolation)
-	}
-	s.BoundPush = min(s.BoundPush, largestPush)
-	s.NoScaling = c.scaling == "none" || c.scaling == "user-scaling"
-	if seconds := min(cmp.Or(c.cpuTime, forever), cmp.Or(c.wallTime, forever)); seconds < forever {
-		s.MaxTime = max(time.Duration(seconds*float64(time.Second))-spent, time.Nanosecond)
-	}
-	return &s
-}
-
-// adjust applies the options that change the problem itself.
-func (c *config) adjust(p *nlp.Problem) {
-	if c.scaling == "none" || strings.HasSuffix(c.scaling, "-based") {
-		p.ObjectiveScale, p.VariableScales, p.ConstraintScales = 0, nil, nil
-	}
-	if c.scaling == "user-scaling" && constraintCount(p) > 0 {
-		// The user vouches for the scaling, so a row without a factor has the factor 1.
-		scales := make([]float64, constraintCount(p))
-		for i := range scales {
-			scales[i] = cmp.Or(at(p.ConstraintScales, i), 1)
-		}
-		p.ConstraintScales = scales
-	}
-	if size := math.Abs(c.objectiveFactor); size != 1 {
-		p.ObjectiveScale = size * cmp.Or(p.ObjectiveScale, 1)
-	}
-	if c.objectiveFactor < 0 {
-		p.Maximize = !p.Maximize
-	}
 }

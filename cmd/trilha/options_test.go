@@ -31,6 +31,8 @@ func TestSpellingsOfTheSameOptions(t *testing.T) {
 	want.settings.Tolerance, want.settings.MaxIterations, want.settings.HaltOnError = 1e-5, 200, true
 	want.outputFile = "my run.txt"
 	for _, c := range []call{
+		{args: []string{"output_file=my run.txt tol=1e-5 maxit 200", "halt_on_ampl_error"}},
+		{name: "IPOPT.EXE", env: map[string]string{"ipopt_options": "tol 1e-5 output_file 'my run.txt' maxit=200 halt_on_ampl_error"}},
 		{args: []string{"tol=1e-5", "max_iter=200", "halt_on_ampl_error=yes", "output_file=my run.txt"}},
 		{args: []string{`tol="1e-5"`, "maxit='200'", `halt_on_ampl_error="True"`, `output_file="my run.txt"`}},
 		{args: []string{"halt_on_ampl_error", "tol", "1d-5", "MAX_ITER 2e2", "output_file='my run.txt'"}},
@@ -39,7 +41,8 @@ func TestSpellingsOfTheSameOptions(t *testing.T) {
 		{env: map[string]string{"trilha_options": "halt_on_ampl_error tol = 1e-5\n output_file=\"my run.txt\" maxit 200"}},
 		{name: "ipopt", env: map[string]string{"ipopt_options": "tol 1e-5 output_file 'my run.txt' maxit=200 halt_on_ampl_error 1"}},
 	} {
-		if got := c.configure(t); !reflect.DeepEqual(got, want) {
+		got := c.configure(t)
+		if got.given = nil; !reflect.DeepEqual(got, want) {
 			t.Errorf("%+v:\n got %+v\nwant %+v", c, got, want)
 		}
 	}
@@ -79,19 +82,24 @@ func TestOptionsFileInAnyEncoding(t *testing.T) {
 
 func TestMistakesNameTheirCauseAndPlace(t *testing.T) {
 	for complaint, c := range map[string]call{
-		"the nearest is max_iter,":          {args: words("max_iters=5")},
-		"the nearest is tol,":               {args: words("tolerance=1e-6")},
-		"the nearest is mu_strategy,":       {args: words("mu_stratgy=adaptive")},
-		`tol is "-1": want a number above`:  {args: words("tol=-1")},
-		`tol is "nan"`:                      {args: words("tol=nan")},
-		`max_iter is "2.5": want an int`:    {args: words("max_iter=2.5")},
-		"want one of auto, ":                {args: words("method=simplex")},
-		"tol needs a value":                 {args: words("tol max_iter=3")},
-		"no key before":                     {args: words("=3")},
-		"$trilha_options: the value of":     {env: map[string]string{"trilha_options": `log_file="a b`}},
-		"ipopt.opt:3: unknown option \"x\"": {files: map[string]string{"ipopt.opt": "tol 1\n\nx 1\n"}},
-		"save the options file as UTF-8":    {files: map[string]string{"ipopt.opt": "output_file r\xe9sultat.txt"}},
-		"holds at most":                     {files: map[string]string{"ipopt.opt": strings.Repeat("#", maxOptionFile+1)}},
+		"the nearest is max_iter,":              {args: words("max_iters=5")},
+		"the nearest is tol,":                   {args: words("tolerance=1e-6")},
+		"the nearest is mu_strategy,":           {args: words("mu_stratgy=adaptive")},
+		`tol is "-1": want a number above`:      {args: words("tol=-1")},
+		`tol is "nan"`:                          {args: words("tol=nan")},
+		`max_iter is "2.5": want an int`:        {args: words("max_iter=2.5")},
+		"want one of auto, ":                    {args: words("method=simplex")},
+		"tol needs a value":                     {args: words("tol max_iter=3")},
+		"no key before":                         {args: words("=3")},
+		"$trilha_options: the value of":         {env: map[string]string{"trilha_options": `log_file="a b`}},
+		"ipopt.opt:3: unknown option \"x\"":     {files: map[string]string{"ipopt.opt": "tol 1\n\nx 1\n"}},
+		"save the options file as UTF-8":        {files: map[string]string{"ipopt.opt": "output_file r\xe9sultat.txt"}},
+		`ipopt.opt:2: unknown option "max_itr"`: {files: map[string]string{"ipopt.opt": "\noutput_file a.txt max_itr 5"}},
+		`ipopt.opt:3: option tol is "x"`:        {files: map[string]string{"ipopt.opt": "tol\n1\ntol\nx"}},
+		"ipopt.opt:1: option tol needs":         {files: map[string]string{"ipopt.opt": "tol # soon\n"}},
+		"ipopt.opt:1: the value of":             {files: map[string]string{"ipopt.opt": "output_file \"a\ntol 1"}},
+		`unknown option "my.toll"`:              {args: words("my.toll=1")},
+		"holds at most":                         {files: map[string]string{"ipopt.opt": strings.Repeat("#", maxOptionFile+1)}},
 	} {
 		_, err := configure(c.process(t), c.args)
 		wantText(t, fmt.Sprint(err), complaint)
@@ -100,11 +108,12 @@ func TestMistakesNameTheirCauseAndPlace(t *testing.T) {
 
 func TestIdleOptionsGetOneWarning(t *testing.T) {
 	r := call{
-		args:  []string{"m", "-AMPL", "linear_solver=ma27", "ma57_pivtol=1e-6", "hsllib=/my libs/hsl.so", "sb"},
+		args:  []string{"m", "-AMPL", "linear_solver=ma27", "ma57_pivtol=1e-6", "hsllib=/my libs/hsl.so", "magic_steps", "soc_method=1"},
 		env:   map[string]string{"trilha_options": "linear_solver=ma27"},
-		files: map[string]string{"ipopt.opt": "resto.tol 1\nmu_strategy adaptive"},
+		files: map[string]string{"ipopt.opt": "resto.tol 1\nmu_strategy adaptive normal.pardiso_max_iter 3 local_inf_Ac_tol 1 nlp_upper_bound_inf 1e30"},
 	}.run(t, exitOK)
-	if want := ": hsllib, linear_solver, ma57_pivtol, mu_strategy, resto.tol, sb\n"; !strings.HasSuffix(r.stderr, want) || strings.Count(r.stderr, "\n") != 1 {
+	if want := ": hsllib, local_inf_ac_tol, ma57_pivtol, magic_steps, mu_strategy, nlp_upper_bound_inf, " +
+		"normal.pardiso_max_iter, resto.tol, soc_method\n"; !strings.HasSuffix(r.stderr, want) || strings.Count(r.stderr, "\n") != 1 {
 		t.Errorf("got %q", r.stderr)
 	}
 }
@@ -134,7 +143,7 @@ func TestOptionsThatChangeTheProblem(t *testing.T) {
 	for args, want := range map[string]nlp.Problem{
 		"nlp_scaling_method=user-scaling obj_scaling_factor=3": {ObjectiveScale: 6, VariableScales: []float64{5}},
 		"nlp_scaling_method=gradient-based":                    {},
-		"nlp_scaling_method=none obj_scaling_factor=-1":        {Maximize: true},
+		"nlp_scaling_method=none obj_scaling_factor=-4":        {ObjectiveScale: 4},
 	} {
 		c, got := call{args: words(args)}.configure(t), nlp.Problem{ObjectiveScale: 2, VariableScales: []float64{5}}
 		if c.adjust(&got); !reflect.DeepEqual(got, want) {
@@ -159,7 +168,7 @@ func FuzzOptions(f *testing.F) {
 		fromText := c.apply("", list, err)
 		list, err = scanArguments(strings.Split(text, "\t"))
 		fromArguments := c.apply("", list, err)
-		fromFile := c.applyLines("fuzz.opt", []byte(text))
+		fromFile := c.applyContents("fuzz.opt", []byte(text))
 		if complaints := fmt.Sprint(fromText, fromArguments, fromFile); len(complaints) > 16<<10 {
 			t.Errorf("%d bytes of complaints", len(complaints))
 		}
@@ -177,19 +186,13 @@ func FuzzOptions(f *testing.F) {
 
 func TestOptionsPageFollowsTheTable(t *testing.T) {
 	const path = "../../docs/options.md"
-	table := "| option | values | default | effect |\n|---|---|---|---|\n"
-	for _, o := range options {
-		name := "`" + o.name + "`"
-		if o.alias != "" {
-			name += ", `" + o.alias + "`"
-		}
-		table += fmt.Sprintf("| %s | %s | %s | %s |\n", name, o.values, o.preset, o.help)
-	}
+	var table strings.Builder
+	printOptionsAsMarkdown(&table)
 	idle := "```text\n" + strings.Join(idlePrefixes, "* ") + "*\n" + idleNames + "```\n"
 
 	page := readFile(t, path)
 	want := page
-	for name, text := range map[string]string{"options": table, "idle": idle} {
+	for name, text := range map[string]string{"options": table.String(), "idle": idle} {
 		start, end := "<!-- generated: "+name+" -->\n", "<!-- end -->"
 		wantText(t, page, start)
 		want = regexp.MustCompile("(?s)"+start+".*?"+end).ReplaceAllLiteralString(want, start+text+end)

@@ -16,42 +16,9 @@ type outcome struct {
 	err     error
 	// reading is the time before the solve.
 	reading time.Duration
-}
 
-// verdict returns AMPL's result code and a phrase. The phrases are Ipopt's
-// where it has one, because some callers take the status from them.
-func (o *outcome) verdict() (code int, phrase string) {
-	const notEvaluated = "A function or derivative could not be evaluated"
-	if o.result == nil {
-		if errors.Is(o.err, nlp.ErrCrossedBounds) {
-			return 201, "Inconsistent bounds. Problem may be infeasible"
-		}
-		if errors.Is(o.err, nlp.ErrUndefined) {
-			return 501, notEvaluated
-		}
-		return 502, "Invalid problem"
-	}
-	switch o.result.Status {
-	case nlp.Optimal:
-		return 0, "Optimal Solution Found"
-	case nlp.Acceptable:
-		return 1, "Solved To Acceptable Level"
-	case nlp.LocallyInfeasible:
-		return 200, "Converged to a locally infeasible point. Problem may be infeasible"
-	case nlp.Unbounded:
-		return 300, "Iterates diverging; problem might be unbounded"
-	}
-	switch o.result.Stop {
-	case nlp.IterationLimit:
-		return 400, "Maximum Number of Iterations Exceeded"
-	case nlp.TimeLimit:
-		return 401, "Maximum CPU Time Exceeded"
-	case nlp.Cancelled:
-		return 402, "Interrupted"
-	case nlp.EvaluationFailed:
-		return 501, notEvaluated
-	}
-	return 500, "No further progress"
+	asIpopt       bool
+	wallTimeFirst bool // the limit on time is max_wall_time
 }
 
 // cause returns the solver's own words where they name a place in the model.
@@ -81,14 +48,14 @@ func constraintCount(p *nlp.Problem) int { return max(len(p.ConstraintLower), le
 
 // message is the one line that a modelling system shows to its user.
 func (o *outcome) message() string {
-	code, phrase := o.verdict()
-	parts := []string{fmt.Sprintf("trilha %s: %s", version, phrase)}
+	end := o.ending()
+	parts := []string{fmt.Sprintf("trilha %s: %s", version, end.phrase)}
 	if cause := o.cause(); cause != "" {
 		parts = append(parts, cause)
 	}
 	var counts nlp.Counts
 	if r := o.result; r != nil {
-		if code >= 400 {
+		if end.code >= 400 {
 			parts = append(parts, "the best point is "+string(r.Status))
 		}
 		if r.Obstacle != "" && o.cause() == "" {

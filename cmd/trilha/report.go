@@ -3,6 +3,8 @@ package main
 import (
 	"fmt"
 	"io"
+	"maps"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -31,7 +33,9 @@ type report struct {
 	layout       layout
 	config       *config
 	listSolution bool // without being asked by wantsol
+	asIpopt      bool
 	rows         int
+	lastRow      time.Duration // when it was printed
 }
 
 func (r *report) opening(path string, p *nlp.Problem) {
@@ -41,10 +45,32 @@ func (r *report) opening(path string, p *nlp.Problem) {
 			equalities++
 		}
 	}
-	printf(r.w, "%s\nModel %s: variables %d, equalities %d, inequalities %d\n",
-		r.layout.banner(), printable(path), len(p.Start), equalities, constraintCount(p)-equalities)
+	if r.config.printManual {
+		printOptions(r.w, r.config.manualFormat)
+	}
+	if !r.config.noBanner || r.asIpopt { // Pyomo looks for the linear solver in Ipopt's first line
+		printf(r.w, "%s\n", r.layout.banner())
+	}
+	printf(r.w, "Model %s: variables %d, equalities %d, inequalities %d\n",
+		printable(path), len(p.Start), equalities, constraintCount(p)-equalities)
 	if r.config.optionFile != "" {
 		printf(r.w, "Options read from %s\n", printable(r.config.optionFile))
+	}
+	if r.config.printGiven {
+		r.givenOptions()
+	}
+}
+
+func (r *report) givenOptions() {
+	printf(r.w, "\nList of user-set options:\n")
+	ignored := r.config.withoutEffect()
+	for _, name := range slices.Sorted(maps.Keys(r.config.given)) {
+		if !slices.Contains(ignored, name) {
+			printf(r.w, "  %s = %s\n", name, printable(r.config.given[name]))
+		}
+	}
+	if len(ignored) > 0 {
+		printf(r.w, "  without effect: %s\n", printable(strings.Join(ignored, ", ")))
 	}
 }
 
@@ -53,6 +79,10 @@ func (r *report) iteration(it *nlp.Iteration) {
 	if r.level < levelIterations || it.K%r.config.printEvery != 0 {
 		return
 	}
+	if r.rows > 0 && (it.Elapsed-r.lastRow).Seconds() < r.config.printPause {
+		return
+	}
+	r.lastRow = it.Elapsed
 	if r.rows%rowsUnderHeading == 0 {
 		printf(r.w, "\n%s\n", r.layout.heading())
 	}
@@ -69,6 +99,9 @@ func (r *report) closing(o *outcome) {
 	r.constraints(o)
 	r.violations(o)
 	r.layout.summary(r.w, o)
+	if !r.asIpopt || r.config.printTimes {
+		printTimes(r.w, o)
+	}
 	if r.config.wantSol&wantNoMessage == 0 {
 		printf(r.w, "\n%s\n", o.message())
 	}
@@ -156,7 +189,10 @@ func (ownLayout) summary(w io.Writer, o *outcome) {
 		r.Backward.Infeasibility, r.Backward.Stationarity, r.Backward.Complementarity)
 	printf(w, "Work        iterations %d, evaluations %d, gradients %d, Hessians %d, factorisations %d\n",
 		r.Counts.Iterations, r.Counts.Evaluations, r.Counts.Gradients, r.Counts.Hessians, r.Counts.Factorizations)
-	t := r.Times
+}
+
+func printTimes(w io.Writer, o *outcome) {
+	t := o.result.Times
 	printf(w, "Time        %s: reading %s, setup %s, restoration %s, optimality %s, other %s\n", brief(o.reading+t.Total),
 		brief(o.reading), brief(t.Setup), brief(t.Restoration), brief(t.Optimality), brief(otherTime(t)))
 	printf(w, "            of which evaluating the model %s\n", brief(t.Evaluation))

@@ -23,8 +23,12 @@ type stream struct {
 
 func newStream(w io.Writer) *stream { return &stream{buffer: bufio.NewWriterSize(w, 16<<10)} }
 
-func createStream(path string) (*stream, error) {
-	file, err := os.Create(path)
+func openStream(path string, keepContents bool) (*stream, error) {
+	mode := os.O_RDWR | os.O_TRUNC
+	if keepContents {
+		mode = os.O_WRONLY | os.O_APPEND
+	}
+	file, err := os.OpenFile(path, mode|os.O_CREATE, 0o666)
 	if err != nil {
 		return nil, err
 	}

@@ -12,7 +12,7 @@ import (
 // parseNumber also reads Fortran's 1d-8, as Ipopt does.
 func parseNumber(text string) (float64, bool) {
 	x, err := strconv.ParseFloat(strings.Replace(strings.ToLower(text), "d", "e", 1), 64)
-	return x, err == nil && !math.IsNaN(x)
+	return x, (err == nil || errors.Is(err, strconv.ErrRange)) && !math.IsNaN(x)
 }
 
 // setPositive lets infinity stand for the largest number: no limit.
@@ -23,6 +23,26 @@ func setPositive(target *float64, text string) error {
 	}
 	*target = min(x, math.MaxFloat64)
 	return nil
+}
+
+func setNumber(target *float64, text string, low float64) error {
+	x, ok := parseNumber(text)
+	switch {
+	case !ok:
+		return errors.New("want a number")
+	case x < low:
+		return fmt.Errorf("want a number of at least %g", low)
+	}
+	*target = x
+	return nil
+}
+
+// setEither sets target to whether text is the second of two choices.
+func setEither(target *bool, text, off, on string) error {
+	var choice string
+	err := setChoice(&choice, text, off, on)
+	*target = choice == on
+	return err
 }
 
 // setInteger accepts 1e4 and 100.0, which Python and Julia readily produce.

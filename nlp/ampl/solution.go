@@ -37,6 +37,14 @@ func (m *Model) WriteSolution(w io.Writer, message string, code int, result *nlp
 	return out.Flush()
 }
 
+// ReverseObjectives makes later calls of Problem and WriteSolution maximise what
+// the file minimises, and the other way round.
+func (m *Model) ReverseObjectives() {
+	for i := range m.maximize {
+		m.maximize[i] = !m.maximize[i]
+	}
+}
+
 func fits(values []float64, length int) bool { return len(values) == 0 || len(values) == length }
 
 // writeBoundDuals gives each bound that exists its part of the variable's dual.
