@@ -15,11 +15,18 @@ type commandLine struct {
 	model   string
 	options []string
 
-	ampl, writeSol             bool
-	help, version, listOptions bool
-	jsonToStdout               bool
-	jsonFile, cpuProfile       string
+	ampl, writeSol               bool
+	help, version, listFunctions bool
+	listOptions                  string // the format, if the list is wanted
+	flagsEnded                   bool
+	jsonToStdout                 bool
+	jsonFile, cpuProfile         string
+	solFile, boundsFile          string
 }
+
+// forCaller reports whether a program waits for the .sol, and takes any exit
+// status but 0 for the lack of one.
+func (line *commandLine) forCaller() bool { return line.ampl || line.solFile != "" }
 
 // parseCommandLine reads on after a mistake, since a stale .sol must go even
 // when the run is refused.
@@ -30,7 +37,11 @@ func parseCommandLine(args []string) (commandLine, error) {
 		arg := args[0]
 		args = args[1:]
 		switch {
-		case isFlag(arg):
+		case line.flagsEnded && line.model == "":
+			line.model = arg
+		case strings.HasPrefix(arg, "-AMPL"): // AMPL appends letters that steer the echo of options
+			line.ampl, line.writeSol = true, true
+		case isFlag(arg) && !line.flagsEnded:
 			var err error
 			args, err = line.takeFlag(arg, args)
 			errs = append(errs, err)
@@ -65,8 +76,12 @@ func looksLikeOption(arg string) bool {
 
 // takeFlag records one flag and returns the arguments that it leaves.
 func (line *commandLine) takeFlag(arg string, rest []string) ([]string, error) {
-	if arg == "-=" {
-		line.listOptions = true
+	switch arg {
+	case "-=":
+		line.listOptions = "text"
+		return rest, nil
+	case "--":
+		line.flagsEnded = true
 		return rest, nil
 	}
 	name, value, attached := strings.Cut(strings.TrimLeft(arg, "-"), "=")
@@ -83,6 +98,13 @@ func (line *commandLine) takeFlag(arg string, rest []string) ([]string, error) {
 		line.ampl, line.writeSol = true, true
 	case "s":
 		line.writeSol = true
+	case "e": // asks for no echo of the options, and there is none
+	case "u":
+		line.listFunctions = true
+	case "print-options":
+		if err := setChoice(&line.listOptions, cmp.Or(value, "text"), manualFormats...); err != nil {
+			return rest, fmt.Errorf("%s: %w", arg, err)
+		}
 	case "h", "help", "?":
 		line.help = true
 	case "v", "version":
@@ -97,10 +119,33 @@ func (line *commandLine) takeFlag(arg string, rest []string) ([]string, error) {
 	case "cpuprofile":
 		line.cpuProfile = value
 	default:
-		if key := strings.ReplaceAll(name, "-", "_"); findOption(key) != nil {
+		if key := strings.ReplaceAll(name, "-", "_"); isOptionName(key) && !strings.Contains(key, ".") {
 			return rest, fmt.Errorf("unknown flag %q; an option takes no dashes: %s=%s", arg, key, cmp.Or(value, "VALUE"))
 		}
+		return line.takeFileFlag(arg, rest)
+	}
+	return rest, nil
+}
+
+// takeFileFlag records a flag of the AMPL Solver Library's whose file name
+// follows its letter, or is the next argument.
+func (line *commandLine) takeFileFlag(arg string, rest []string) ([]string, error) {
+	if len(arg) < 2 || !strings.Contains("obi", arg[1:2]) {
 		return rest, fmt.Errorf("unknown flag %q; see trilha --help", arg)
+	}
+	flag, path := arg[:2], arg[2:]
+	if path == "" && len(rest) > 0 && !isFlag(rest[0]) {
+		path, rest = rest[0], rest[1:]
+	}
+	switch {
+	case path == "":
+		return rest, fmt.Errorf("%s needs a file name", flag)
+	case flag == "-o":
+		line.solFile, line.writeSol = path, true
+	case flag == "-b":
+		line.boundsFile = path
+	case path == "?": // a library is never loaded, so -i has nothing else to record
+		line.listFunctions = true
 	}
 	return rest, nil
 }

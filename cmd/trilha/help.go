@@ -34,19 +34,22 @@ Flags:
   --json              print the result as JSON, and nothing else
   --json=FILE         write the result as JSON to a file
   -s                  write model.sol
+  -oFILE              write the solution to FILE, as CasADi asks
+  -bFILE              take the variables' bounds and start from FILE
   --cpuprofile FILE   write a profile for go tool pprof
-  -=                  list the options
+  -=, --print-options list the options
+  --                  end the flags
   -v, --version       print the version
   -h, --help          print this text
 
 Options come from $trilha_options, then the arguments, then trilha.opt or
-ipopt.opt in the current folder; the last one wins.
+ipopt.opt in the current folder; the last source wins.
 
 Methods, for method=:
   %s
 
 Exit status: 0 solved, 1 not solved, 2 bad input, 3 output not written or
-internal error. Under -AMPL it is 0 whenever model.sol was written.
+internal error. Under -AMPL or -o it is 0 whenever the .sol was written.
 Ctrl-C stops the solve and reports the best point.
 `
 

@@ -60,12 +60,8 @@ func (j *job) run(lineErr error) int {
 	if j.solPath != "" || j.line.jsonFile != "" {
 		signal.Ignore(syscall.SIGPIPE) // a reader that leaves must not cost the answer
 	}
-	j.prepareHeap(j.modelPath)
-	model, err := ampl.ReadFile(j.modelPath)
+	model, err := j.readModel()
 	if err != nil {
-		return j.refuse(err)
-	}
-	if err := j.selectObjective(model); err != nil {
 		return j.refuse(err)
 	}
 	if err := j.openOutputs(); err != nil {
@@ -86,10 +82,32 @@ func (j *job) prepare() (err error) {
 	j.modelPath, j.solPath = locateModel(j.line.model)
 	if !j.line.writeSol && j.config.wantSol&wantFile == 0 {
 		j.solPath = ""
-	} else if stale := os.Remove(j.solPath); stale != nil && !errors.Is(stale, fs.ErrNotExist) {
+		return err
+	}
+	if j.line.solFile != "" {
+		j.solPath = j.line.solFile
+		// A path of the user's choice may be a device, a link to one, or an input.
+		if info, statErr := os.Lstat(j.solPath); statErr != nil || !info.Mode().IsRegular() || j.isInput(j.solPath) {
+			return err
+		}
+	}
+	if stale := os.Remove(j.solPath); stale != nil && !errors.Is(stale, fs.ErrNotExist) {
 		err = errors.Join(err, stale)
 	}
 	return err
+}
+
+// readModel applies the flags and options that change the model.
+func (j *job) readModel() (*ampl.Model, error) {
+	j.prepareHeap(j.modelPath)
+	model, err := ampl.ReadFile(j.modelPath)
+	if err == nil && j.line.boundsFile != "" {
+		err = model.ReadBounds(j.line.boundsFile)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return model, j.selectObjective(model)
 }
 
 // refuse reports bad input. The JSON result says so too, since a script would
@@ -116,8 +134,11 @@ func (j *job) selectObjective(model *ampl.Model) error {
 }
 
 func (j *job) openOutputs() error {
-	// The JSON file is written last, and a solve should not be lost to a mistyped folder.
-	if path := j.line.jsonFile; path != "" {
+	// These files are written last, and a solve should not be lost to a mistyped folder.
+	for _, path := range []string{j.line.jsonFile, j.line.solFile} {
+		if path == "" {
+			continue
+		}
 		if _, err := os.Stat(filepath.Dir(path)); err != nil {
 			return fmt.Errorf("cannot write %s: %w", path, err)
 		}
@@ -228,7 +249,7 @@ func (j *job) deliver(model *ampl.Model, o *outcome) int {
 	if err != nil {
 		status = j.fail(exitFailure, err)
 	}
-	if j.line.ampl && solErr == nil {
+	if j.line.forCaller() && solErr == nil {
 		return exitOK
 	}
 	return status

@@ -28,7 +28,7 @@ import (
 
 // The exit statuses.
 const (
-	exitOK        = 0 // solved; under -AMPL, a .sol was written
+	exitOK        = 0 // solved; under -AMPL or -o, a .sol was written
 	exitNotSolved = 1
 	exitBadInput  = 2
 	exitFailure   = 3 // a result could not be written, or the program is at fault
@@ -69,8 +69,10 @@ func run(p process) (status int) {
 		printUsage(p.stdout)
 	case line.version:
 		printf(p.stdout, "%s\n", versionLine(p.asIpopt()))
-	case line.listOptions:
-		printOptions(p.stdout, "text")
+	case line.listOptions != "":
+		printOptions(p.stdout, line.listOptions)
+	case line.listFunctions:
+		printf(p.stdout, "No imported functions are available: trilha loads no libraries.\n")
 	case len(p.args) == 1:
 		printUsage(p.stderr)
 		return exitBadInput

@@ -4,23 +4,33 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 )
 
 // fileUse is one part that a file plays in a run.
 type fileUse struct{ role, path string }
 
-// checkOverlaps refuses an output that would overwrite an input or another output.
-func (j *job) checkOverlaps() error {
+func (j *job) inputs() []fileUse {
 	stub := strings.TrimSuffix(strings.TrimSuffix(j.modelPath, ".gz"), ".nl")
-	taken := []fileUse{
+	return []fileUse{
 		{"the model", j.modelPath},
 		{"the variables' names", stub + ".col"},
 		{"the constraints' names", stub + ".row"},
 		{"the options file", j.config.optionFile},
-		{"the solution", j.solPath},
+		{"the bounds file", j.line.boundsFile},
 	}
+}
+
+func (j *job) isInput(path string) bool {
+	return slices.ContainsFunc(j.inputs(), func(input fileUse) bool { return sameFile(path, input.path) })
+}
+
+// checkOverlaps refuses an output that would overwrite an input or another output.
+func (j *job) checkOverlaps() error {
+	taken := j.inputs()
 	for _, output := range []fileUse{
+		{"the solution", j.solPath},
 		{"the log", j.config.logFile},
 		{"the output_file", j.config.outputFile},
 		{"the JSON result", j.line.jsonFile},

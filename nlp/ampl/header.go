@@ -10,6 +10,8 @@ import (
 type header struct {
 	options   []int
 	tolerance float64 // follows the options if the second is 3
+	// wantsSuffixes is the flag by which the writer asks for a result code and suffixes.
+	wantsSuffixes bool
 
 	variables, constraints, objectives int
 	defined, integers                  int
@@ -35,7 +37,9 @@ func (s *scanner) readHeader() (h header) {
 	}
 	s.nextHeaderLine(2, 2) // network constraints
 	s.nextHeaderLine(2, 3) // nonlinear variables
-	arithmetic := s.nextHeaderLine(2, 4)[2]
+	format := s.nextHeaderLine(2, 4)
+	arithmetic := format[2]
+	h.wantsSuffixes = format[3]&1 != 0
 	if binary && arithmetic > 2 {
 		s.refuse("binary numbers that are not in IEEE format")
 	}

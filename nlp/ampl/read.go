@@ -104,15 +104,45 @@ func readBytes(data []byte, name string) (m *Model, err error) {
 	return m, nil
 }
 
+// loadCompanion reads a file with a line for each of so many items. Its size is
+// tied to theirs, and what could be endless or never open is not tried.
+func loadCompanion(path string, items int) ([]byte, error) {
+	const spare, bytesEach = 4 << 20, 512
+	info, err := os.Stat(path)
+	if err != nil {
+		return nil, err
+	}
+	if !info.Mode().IsRegular() {
+		return nil, fmt.Errorf("%s is not a regular file", path)
+	}
+	if limit := min(spare+bytesEach*int64(items), maxFileSize); info.Size() > limit {
+		detail := fmt.Sprintf("the file holds %d bytes; at most %d are read for %d items", info.Size(), limit, items)
+		return nil, &Error{Err: ErrTooLarge, File: path, Detail: detail}
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = file.Close() }() // only read
+	return readAll(io.LimitReader(file, info.Size()), path, int(info.Size()))
+}
+
 // readNames returns the first count lines of a file that has from count to most.
-// Names only help the reader, so a bad file costs a warning and no more.
+// Names only help the reader, so a bad file costs a warning and no more. An empty
+// one is how some writers say that there are no names.
 func (m *Model) readNames(path string, count, most int) []string {
-	data, err := load(path)
-	if errors.Is(err, fs.ErrNotExist) || count == 0 {
+	if count == 0 {
 		return nil
+	}
+	data, err := loadCompanion(path, most)
+	if large, ok := errors.AsType[*Error](err); ok {
+		err = errors.New(large.Detail)
 	}
 	if err == nil {
 		data, err = textfile.Decode(data)
+	}
+	if errors.Is(err, fs.ErrNotExist) || err == nil && len(bytes.TrimSpace(data)) == 0 {
+		return nil
 	}
 	names := make([]string, 0, count)
 	for line := range strings.Lines(string(data)) {

@@ -16,6 +16,8 @@ import (
 // 0–99 solved, 100–199 doubtful, 200–299 infeasible, 300–399 unbounded, 400–499
 // stopped by a limit, 500–599 failed. Bound multipliers go to the suffixes
 // ipopt_zU_out and ipopt_zL_out. With a nil result the file holds no values.
+// Code and suffixes are left out unless the flags in the .nl file's header ask
+// for them: CasADi's do not, and it takes the last lines for the values.
 func (m *Model) WriteSolution(w io.Writer, message string, code int, result *nlp.Result) error {
 	if result == nil {
 		result = &nlp.Result{}
@@ -30,9 +32,14 @@ func (m *Model) WriteSolution(w io.Writer, message string, code int, result *nlp
 	for _, values := range [][]float64{result.Duals, result.X} {
 		out.lines(len(values), func(text []byte, i int) []byte { return append(appendNumber(text, values[i]), '\n') })
 	}
-	out.line(fmt.Appendf(nil, "objno %d %d", max(m.objective, 0), code))
-	if len(result.X) > 0 {
-		m.writeBoundDuals(out, result)
+	switch {
+	case m.wantsSuffixes:
+		out.line(fmt.Appendf(nil, "objno %d %d", max(m.objective, 0), code))
+		if len(result.X) > 0 {
+			m.writeBoundDuals(out, result)
+		}
+	case m.objective > 0:
+		out.line(fmt.Appendf(nil, "objno %d", m.objective))
 	}
 	return out.Flush()
 }
