@@ -41,7 +41,7 @@ const (
 	Floor
 	Ceil
 	Trunc
-	Round
+	Round // a tie goes to the even number
 
 	// Smooth, with two operands.
 	Mul
@@ -64,19 +64,23 @@ const (
 	And
 	Or
 
-	// No .nl file has the rest. They come last because the numbers above decide
+	// The rest come last because the numbers above decide
 	// which repeated nodes are found, and so the last bits of derivatives.
 	LogSumExp // log(eᵃ + eᵇ)
 	apply     // a curve.Curve of one operand
 	call      // a function of any number of operands
 	column    // a number in each row
 	matVec    // a matrix times operands
+
+	// Piecewise constant, with the number of decimal places as the second operand.
+	RoundTo
+	TruncTo
 )
 
 // Sets of operations, one bit for each.
 const (
 	unaryOps  uint64 = 1<<Mul - 1<<Square | 1<<apply
-	binaryOps uint64 = 1<<apply - 1<<Mul
+	binaryOps uint64 = 1<<apply - 1<<Mul | 1<<RoundTo | 1<<TruncTo
 	smoothOps uint64 = 1<<Abs - 1<<Square | (1<<Min - 1<<Mul) | 1<<LogSumExp | 1<<apply
 )
 
@@ -86,7 +90,7 @@ func (op Op) isUnary() bool  { return op.in(unaryOps) }
 func (op Op) isBinary() bool { return op.in(binaryOps) }
 
 // isChoice reports a piecewise operation of two operands.
-func (op Op) isChoice() bool { return op >= Min && op <= Or }
+func (op Op) isChoice() bool { return op >= Min && op <= Or || op == RoundTo || op == TruncTo }
 
 // isSmooth reports that op has second derivatives to contribute.
 func (op Op) isSmooth() bool { return op.in(smoothOps) }
@@ -130,7 +134,7 @@ var unaryFunctions = [...]func(float64) float64{
 	Sinh: math.Sinh, Cosh: math.Cosh, Tanh: math.Tanh,
 	Asin: math.Asin, Acos: math.Acos, Atan: math.Atan,
 	Asinh: math.Asinh, Acosh: math.Acosh, Atanh: math.Atanh,
-	Abs: math.Abs, Floor: math.Floor, Ceil: math.Ceil, Trunc: math.Trunc, Round: math.Round,
+	Abs: math.Abs, Floor: math.Floor, Ceil: math.Ceil, Trunc: math.Trunc, Round: math.RoundToEven,
 }
 
 func unaryValue(op Op, a float64) float64 { return unaryFunctions[op](a) }
@@ -260,6 +264,10 @@ func binaryValue(op Op, a, b float64) float64 {
 		return max(a, b)
 	case Rem:
 		return math.Mod(a, b)
+	case RoundTo:
+		return roundTo(a, b)
+	case TruncTo:
+		return truncTo(a, b)
 	case LogSumExp:
 		return max(a, b) + math.Log1p(math.Exp(-math.Abs(gap(a, b))))
 	case when, unless:

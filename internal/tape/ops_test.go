@@ -22,7 +22,7 @@ var (
 		{Asin, math.Asin, []float64{-0.7, 0.4}}, {Acos, math.Acos, []float64{-0.7, 0.4}}, {Atan, math.Atan, []float64{-3, 0.4}},
 		{Asinh, math.Asinh, []float64{-3, 0.4}}, {Acosh, math.Acosh, []float64{1.3, 6}}, {Atanh, math.Atanh, []float64{-0.7, 0.4}},
 		{Abs, math.Abs, []float64{-1.5, 2}}, {Floor, math.Floor, []float64{-1.3, 2.7}}, {Ceil, math.Ceil, []float64{-1.3, 2.7}},
-		{Trunc, math.Trunc, []float64{-1.3, 2.7}}, {Round, math.Round, []float64{-1.3, 2.7}},
+		{Trunc, math.Trunc, []float64{-1.3, 2.7}}, {Round, math.RoundToEven, []float64{-1.3, 2.7}},
 	}
 	anySigns    = [][2]float64{{1.7, 0.6}, {-2.3, 0.9}, {0.4, -1.5}, {-0.8, -1.9}}
 	binaryCases = []struct {

@@ -3,6 +3,7 @@ package ampl
 import (
 	"math"
 
+	"github.com/trilha-nlp/trilha/internal/curve"
 	"github.com/trilha-nlp/trilha/internal/tape"
 )
 
@@ -29,6 +30,8 @@ const (
 	opAny        = 71
 	opImplies    = 72
 	opIff        = 73
+	opLogistic   = 79
+	opSignedPow  = 80
 )
 
 // listed stands for a number of operands that the file gives.
@@ -47,6 +50,7 @@ var operators = [...]struct {
 	opIf: {operands: 3}, opImplies: {operands: 3},
 	opAtLeast: {2, tape.LessEqual}, opGreater: {2, tape.Less},
 	opIntegerDiv: {operands: 2}, opRound: {2, tape.Round}, opTrunc: {2, tape.Trunc},
+	opLogistic: {operands: 1}, opSignedPow: {operands: 2},
 
 	2: {2, tape.Mul}, 3: {2, tape.Div}, 4: {2, tape.Rem}, 5: {2, tape.Pow},
 	13: {1, tape.Floor}, 14: {1, tape.Ceil}, 15: {1, tape.Abs},
@@ -93,8 +97,12 @@ func (p *parser) apply(code int, args []tape.Expr) tape.Expr {
 	case opIntegerDiv:
 		return g.Unary(tape.Trunc, g.Quotient(args[0], args[1]))
 	case opRound, opTrunc:
-		shift := g.Binary(tape.Pow, tape.Constant(10), args[1])
-		return g.Quotient(g.Unary(op, g.Binary(tape.Mul, args[0], shift)), shift)
+		return p.toPlaces(op, args[0], args[1])
+	case opLogistic:
+		return g.Apply(curve.Sigmoid{}, args[0])
+	case opSignedPow: // sign(a)·|a|ᵇ, with the sign +1 at zero
+		sign := g.Sum(tape.Constant(1), g.Binary(tape.Less, args[0], tape.Expr{}).Times(-2))
+		return g.Binary(tape.Mul, sign, g.Binary(tape.Pow, g.Binary(tape.Mul, sign, args[0]), args[1]))
 	case opNumberOf:
 		for i := 1; i < len(args); i++ {
 			args[i] = g.Binary(tape.Equal, args[0], args[i])
@@ -107,6 +115,18 @@ func (p *parser) apply(code int, args []tape.Expr) tape.Expr {
 		return g.Unary(op, args[0])
 	}
 	return g.Binary(op, args[0], args[1])
+}
+
+// toPlaces applies Round or Trunc at a number of decimal places. Whole numbers,
+// the usual case, need no decimal digits.
+func (p *parser) toPlaces(op tape.Op, x, places tape.Expr) tape.Expr {
+	if n, ok := places.Constant(); ok && n == 0 {
+		return p.graph.Unary(op, x)
+	}
+	if op == tape.Round {
+		return p.graph.Binary(tape.RoundTo, x, places)
+	}
+	return p.graph.Binary(tape.TruncTo, x, places)
 }
 
 // piecewise builds the function of x that is zero at zero and has the given
