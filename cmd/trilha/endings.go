@@ -61,6 +61,8 @@ func (o *outcome) ending() ending {
 func (o *outcome) refusal() ending {
 	invalid := ending{code: 502, phrase: "Invalid problem"}
 	switch {
+	case o.outOfMemory():
+		return o.either(ending{code: 503, phrase: "Out of memory"}, ending{code: 553, phrase: "Out of memory"})
 	case errors.Is(o.err, nlp.ErrCrossedBounds):
 		return ending{code: 201, phrase: "Inconsistent bounds. Problem may be infeasible"}
 	case errors.Is(o.err, nlp.ErrUndefined):

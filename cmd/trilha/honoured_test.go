@@ -26,6 +26,7 @@ func TestOptionsThatSteerTheReport(t *testing.T) {
 	for _, c := range []struct{ name, options, want string }{
 		{"trilha", "suppress_all_output=yes mu_init=1", "^$"},
 		{"trilha", "linear_solver=ma57 print_level=0", "^$"},
+		{"ipopt", "print_level=0 wantsol=2", `^\nvariable.*\nx\[0\].*\nx\[1\].*\n$`},
 		{"trilha", "sb=yes", "^Model m.nl"},
 		{"ipopt", "sb=yes", "^This is .*running with linear solver"},
 		{"trilha", "print_frequency_time=1e9", `\n +0 start.*\n\nvariable`},

@@ -7,12 +7,10 @@ import (
 	"io"
 	"io/fs"
 	"os"
-	"os/signal"
 	"path/filepath"
 	"runtime/pprof"
 	"slices"
 	"strings"
-	"syscall"
 	"time"
 
 	"github.com/rs/zerolog"
@@ -50,6 +48,9 @@ func (j *job) run(lineErr error) int {
 	if optionsErr != nil {
 		return j.refuse(optionsErr)
 	}
+	if j.shortage != "" {
+		return j.rescue()
+	}
 	if j.line.cpuProfile != "" {
 		stop, err := startProfile(j.line.cpuProfile)
 		if err != nil {
@@ -58,7 +59,7 @@ func (j *job) run(lineErr error) int {
 		defer stop()
 	}
 	if j.solPath != "" || j.line.jsonFile != "" {
-		signal.Ignore(syscall.SIGPIPE) // a reader that leaves must not cost the answer
+		surviveClosedPipes() // a reader that leaves must not cost the answer
 	}
 	model, err := j.readModel()
 	if err != nil {
@@ -144,7 +145,9 @@ func (j *job) openOutputs() error {
 		}
 	}
 	c := &j.config
-	if !j.line.jsonToStdout {
+	// The lists of wantsol are the solver library's, and no print_level stops them.
+	listsWanted := !j.line.ampl && c.wantSol&(wantVariables|wantConstraints) != 0
+	if !j.line.jsonToStdout && (c.printLevel > 0 || listsWanted) {
 		j.addReport(j.console, c.printLevel)
 	}
 	if c.outputFile != "" && !c.silent {
@@ -153,7 +156,9 @@ func (j *job) openOutputs() error {
 			return fmt.Errorf("output_file: %w", err)
 		}
 		j.streams = append(j.streams, s)
-		j.addReport(s, c.fileLevel)
+		if c.fileLevel > 0 {
+			j.addReport(s, c.fileLevel)
+		}
 	}
 	if c.logFile != "" {
 		s, err := openStream(c.logFile, false)
@@ -170,10 +175,10 @@ func (j *job) openOutputs() error {
 }
 
 func (j *job) addReport(w io.Writer, level int) {
-	if level == 0 || j.config.silent {
+	if j.config.silent {
 		return
 	}
-	r := &report{w: w, level: level, config: &j.config, listSolution: !j.line.ampl, asIpopt: j.asIpopt(), layout: ownLayout{}}
+	r := &report{w: w, level: level, config: &j.config, listSolution: !j.line.ampl && level > 0, asIpopt: j.asIpopt(), layout: ownLayout{}}
 	if r.asIpopt {
 		r.layout = &ipoptLayout{}
 	}
@@ -203,6 +208,23 @@ func (j *job) solve(ctx context.Context, model *ampl.Model) *outcome {
 			j.warn("warm_start_init_point is set, but the model holds no multipliers to start from")
 		}
 	}
+	j.announce(ctx, model, o.problem)
+	if slices.ContainsFunc(j.reports, func(r *report) bool { return r.level >= levelIterations }) {
+		settings.Callback = j.noteIteration
+	}
+	if j.checkpoint != nil {
+		j.checkpoint.begin(o.problem)
+		settings.Callback = j.noteIteration
+	}
+	o.result, o.err = nlp.Solve(ctx, o.problem, settings)
+	if j.checkpoint != nil && o.result != nil {
+		j.checkpoint.save(o.result.X) // writing the results takes memory too
+	}
+	return o
+}
+
+// announce prints what precedes the iterations.
+func (j *job) announce(ctx context.Context, model *ampl.Model, problem *nlp.Problem) {
 	if ignored := j.config.withoutEffect(); len(ignored) > 0 {
 		j.warn("these options of Ipopt's have no effect here: " + strings.Join(ignored, ", "))
 	}
@@ -210,22 +232,20 @@ func (j *job) solve(ctx context.Context, model *ampl.Model) *outcome {
 		j.warn(warning)
 	}
 	for _, r := range j.reports {
-		r.opening(j.modelPath, o.problem)
-		if r.level >= levelIterations {
-			settings.Callback = j.showIteration
-		}
+		r.opening(j.modelPath, problem)
 	}
 	if kind := j.config.derivativeTest; kind != "none" && len(j.reports) > 0 {
-		findings := testDerivatives(ctx, *o.problem, kind)
+		findings := testDerivatives(ctx, *problem, kind)
 		for _, r := range j.reports {
 			printf(r.w, "\n%s", findings)
 		}
 	}
-	o.result, o.err = nlp.Solve(ctx, o.problem, settings)
-	return o
 }
 
-func (j *job) showIteration(it *nlp.Iteration) error {
+func (j *job) noteIteration(it *nlp.Iteration) error {
+	if j.checkpoint != nil {
+		j.checkpoint.offer(it)
+	}
 	for _, r := range j.reports {
 		r.iteration(it)
 	}
@@ -275,19 +295,10 @@ func (j *job) writeJSON(o *outcome) error {
 	return nil
 }
 
-func (j *job) tell(text string) { printf(j.stderr, "trilha: %s\n", printable(text)) }
-
 func (j *job) warn(text string) {
 	if !j.config.silent {
 		j.tell("warning: " + text)
 	}
-}
-
-func (j *job) fail(status int, err error) int {
-	for line := range strings.SplitSeq(err.Error(), "\n") {
-		j.tell(line)
-	}
-	return status
 }
 
 func startProfile(path string) (stop func(), err error) {

@@ -59,6 +59,13 @@ type jsonViolation struct {
 func (o *outcome) writeJSON(w io.Writer) error {
 	verdict := jsonVerdict{Status: "invalid", Code: o.ending().code, Message: o.message()}
 	r := o.result
+	if o.outOfMemory() {
+		verdict.Status = "out of memory"
+		return json.NewEncoder(w).Encode(struct {
+			jsonVerdict
+			Variables []jsonValue `json:"variables,omitempty"`
+		}{verdict, jsonValues(o.variableName, o.saved, nil)})
+	}
 	if r == nil {
 		return json.NewEncoder(w).Encode(verdict)
 	}

@@ -17,13 +17,10 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"os/signal"
 	"path/filepath"
 	"runtime/debug"
 	"slices"
 	"strings"
-	"syscall"
-	"time"
 )
 
 // The exit statuses.
@@ -31,11 +28,8 @@ const (
 	exitOK        = 0 // solved; under -AMPL or -o, a .sol was written
 	exitNotSolved = 1
 	exitBadInput  = 2
-	exitFailure   = 3 // a result could not be written, or the program is at fault
+	exitFailure   = 3 // a result could not be written, memory ran out, or the program is at fault
 )
-
-// signalDelay is less than anyone needs to press Ctrl-C.
-const signalDelay = 10 * time.Millisecond
 
 // process is what a run sees of the operating system, apart from files.
 type process struct {
@@ -44,10 +38,18 @@ type process struct {
 	stdout, stderr io.Writer
 	interruptible  func() (context.Context, context.CancelFunc)
 	prepareHeap    func(modelPath string)
+
+	// delegate, if set, may have the whole run done by another process.
+	delegate func(modelPath string) (status int, done bool)
+	// Such a process has a checkpoint, and a shortage if the one before it ran out of memory.
+	checkpoint *checkpoint
+	shortage   string
 }
 
 func main() {
-	os.Exit(run(process{os.Args, os.Getenv, os.Stdout, os.Stderr, untilSignal, prepareHeap}))
+	os.Exit(run(withSupervision(process{
+		args: os.Args, getenv: os.Getenv, stdout: os.Stdout, stderr: os.Stderr, interruptible: untilSignal, prepareHeap: prepareHeap,
+	})))
 }
 
 func run(p process) (status int) {
@@ -77,6 +79,12 @@ func run(p process) (status int) {
 		printUsage(p.stderr)
 		return exitBadInput
 	default:
+		if p.delegate != nil && err == nil {
+			modelPath, _ := locateModel(line.model)
+			if status, done := p.delegate(modelPath); done {
+				return status
+			}
+		}
 		return newJob(p, line).run(err)
 	}
 	return exitOK
@@ -96,21 +104,13 @@ func (p process) name() string {
 
 func (p process) asIpopt() bool { return p.name() == "ipopt" }
 
-// untilSignal returns a context that the first Ctrl-C or SIGTERM cancels. A
-// second one ends the process. Catching signals takes two threads, which cost
-// more than a small solve, so it begins after signalDelay.
-func untilSignal() (context.Context, context.CancelFunc) {
-	ctx, cancel := context.WithCancel(context.Background())
-	timer := time.AfterFunc(signalDelay, func() {
-		signalled, release := signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM)
-		<-signalled.Done()
-		release()
-		cancel()
-	})
-	return ctx, func() {
-		timer.Stop()
-		cancel()
+func (p process) tell(text string) { printf(p.stderr, "trilha: %s\n", printable(text)) }
+
+func (p process) fail(status int, err error) int {
+	for line := range strings.SplitSeq(err.Error(), "\n") {
+		p.tell(line)
 	}
+	return status
 }
 
 // printf writes text for people. A terminal that fails has no one left to tell,

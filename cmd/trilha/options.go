@@ -218,7 +218,7 @@ var options = []option{
 	},
 	{
 		name: "print_level", alias: "outlev", values: "0 to 12", preset: "5",
-		help: "0 prints only warnings and errors, 1 to 4 the summary, 5 and more the iterations too.",
+		help: "0 prints only warnings, errors and the lists of wantsol, 1 to 4 the summary, 5 and more the iterations too.",
 		set:  func(c *config, v string) error { return setInteger(&c.printLevel, v, 0, 12) },
 	},
 	{

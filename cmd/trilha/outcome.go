@@ -14,6 +14,7 @@ type outcome struct {
 	problem *nlp.Problem
 	result  *nlp.Result // nil when the solver refused the problem
 	err     error
+	saved   []float64 // the best iterate of a solve that ran out of memory
 	// reading is the time before the solve.
 	reading time.Duration
 
@@ -40,8 +41,16 @@ func (o *outcome) point() *nlp.Result {
 	if o.result != nil {
 		return o.result
 	}
-	p := o.problem
-	return &nlp.Result{X: p.Start, BoundDuals: make([]float64, len(p.Start)), Duals: make([]float64, constraintCount(p))}
+	p, x := o.problem, o.problem.Start
+	if o.saved != nil {
+		x = o.saved
+	}
+	return &nlp.Result{X: x, BoundDuals: make([]float64, len(p.Start)), Duals: make([]float64, constraintCount(p))}
+}
+
+func (o *outcome) outOfMemory() bool {
+	_, is := errors.AsType[shortageError](o.err)
+	return is
 }
 
 func constraintCount(p *nlp.Problem) int { return max(len(p.ConstraintLower), len(p.ConstraintUpper)) }
@@ -52,6 +61,12 @@ func (o *outcome) message() string {
 	parts := []string{fmt.Sprintf("trilha %s: %s", version, end.phrase)}
 	if cause := o.cause(); cause != "" {
 		parts = append(parts, cause)
+	}
+	if o.saved != nil {
+		parts = append(parts, "the point is the best iterate, without multipliers")
+	}
+	if o.outOfMemory() { // the counts are lost
+		return strings.Join(parts, "; ")
 	}
 	var counts nlp.Counts
 	if r := o.result; r != nil {

@@ -39,6 +39,9 @@ type report struct {
 }
 
 func (r *report) opening(path string, p *nlp.Problem) {
+	if r.level == 0 {
+		return
+	}
 	equalities := 0
 	for i := range min(len(p.ConstraintLower), len(p.ConstraintUpper)) {
 		if p.ConstraintLower[i] == p.ConstraintUpper[i] {
@@ -94,9 +97,14 @@ func (r *report) closing(o *outcome) {
 	if o.result == nil {
 		return // the refusal goes to standard error
 	}
-	r.layout.endTable(r.w, o)
+	if r.level > 0 {
+		r.layout.endTable(r.w, o)
+	}
 	r.variables(o)
 	r.constraints(o)
+	if r.level == 0 {
+		return
+	}
 	r.violations(o)
 	r.layout.summary(r.w, o)
 	if !r.asIpopt || r.config.printTimes {

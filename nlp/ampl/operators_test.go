@@ -49,7 +49,7 @@ func TestEveryOperator(t *testing.T) {
 	}
 }
 
-// The values are those of the AMPL Solver Library.
+// The values are the AMPL Solver Library's, except that it errs for 50 and 7, which lie wholly below the last place.
 func TestRoundAndTruncWorkOnDecimalDigits(t *testing.T) {
 	for _, c := range []struct{ x, places, round, trunc float64 }{
 		{0.5, 0, 0, 0}, {2.5, 0, 2, 2}, {-3.5, 0, -4, -3}, {0.125, 2, 0.12, 0.12}, {0.375, 2, 0.38, 0.37},

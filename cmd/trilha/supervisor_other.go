@@ -1,0 +1,5 @@
+//go:build !linux
+
+package main
+
+func withSupervision(p process) process { return p }
