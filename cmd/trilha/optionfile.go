@@ -79,11 +79,10 @@ func cutFileAssignment(text string) (a assignment, rest string, err error) {
 		return a, "", fmt.Errorf("no key before %.40q", text)
 	}
 	rest = skipComments(rest)
-	laterLine := strings.Contains(text[:len(text)-len(rest)], "\n")
 	switch {
-	case takesPath(a.key) && assigned && laterLine:
+	case takesPath(a.key) && assigned && strings.Contains(text[:len(text)-len(rest)], "\n"): // "output_file=" names none
 		return a, rest, nil
-	case !assigned && (rest == "" || startsWithKey(rest) && (laterLine || !takesPath(a.key))):
+	case !assigned && (rest == "" || startsWithKey(rest) && !takesPath(a.key)):
 		a.bare = true
 		return a, rest, nil
 	case takesPath(a.key) && !startsWithQuote(rest):

@@ -47,6 +47,7 @@ func TestFileNamesInAnOptionsFile(t *testing.T) {
 	for text, want := range map[string]string{
 		"output_file my run 2\ntol 1":       "my run 2",
 		"output_file my run.txt tol 1":      "my run.txt",
+		"output_file\nma57_run.txt tol 1":   "ma57_run.txt",
 		"output_file delta tol 1":           "delta",
 		"output_file=\ntol 1":               "",
 		`output_file "" tol 1`:              "",

@@ -102,6 +102,9 @@ func (p process) supervise(modelPath string) (status int, done bool) {
 	}
 	reason := fmt.Sprintf("%s while %s; %s", shortage, stage, limit)
 	p.tell(modelPath + ": " + reason)
+	if info, err := os.Stat(modelPath); err != nil || !info.Mode().IsRegular() {
+		s.dropPoint() // writing it means reading the model again
+	}
 	return s.rescue(reason), true
 }
 
@@ -133,10 +136,12 @@ func (s *supervisor) rescue(reason string) int {
 		if status, shortage, err := s.runWorker(reason); err == nil && shortage == "" {
 			return status
 		}
-		_ = s.saved.Truncate(0)
+		s.dropPoint()
 	}
 	return exitFailure
 }
+
+func (s *supervisor) dropPoint() { _ = s.saved.Truncate(0) }
 
 // runWorker returns a worker's exit status, or how it died for lack of memory.
 // An error means that it never started.

@@ -36,6 +36,19 @@ func TestWriteSolution(t *testing.T) {
 	}
 }
 
+func TestSolutionEndsWithTheValuesUnlessSuffixesAreWanted(t *testing.T) {
+	second := strings.Replace(withObjective(1, "v0"), " 1 0 1 ", " 1 0 2 ", 1) + "O1 0\nn0\n"
+	for objective, want := range []string{"\n1\n1\n7\n", "\n7\nobjno 1\n"} {
+		var out strings.Builder
+		m := read(t, edit(t, second, " 0 0 0 1\n", " 0 0 0 0\n"))
+		must(t, m.SelectObjective(objective))
+		must(t, m.WriteSolution(&out, "done", 0, &nlp.Result{X: []float64{7}, BoundDuals: []float64{0}}))
+		if !strings.HasSuffix(out.String(), want) {
+			t.Errorf("objective %d: got %q", objective, &out)
+		}
+	}
+}
+
 func TestALongSolutionKeepsItsOrderAndDigits(t *testing.T) {
 	const n = 20_001
 	m, x := read(t, withObjective(n, "n0")), make([]float64, n)
