@@ -7,12 +7,10 @@ import (
 	"io"
 	"io/fs"
 	"os"
-	"os/signal"
 	"path/filepath"
 	"runtime/pprof"
 	"slices"
 	"strings"
-	"syscall"
 	"time"
 
 	"github.com/rs/zerolog"
@@ -50,6 +48,9 @@ func (j *job) run(lineErr error) int {
 	if optionsErr != nil {
 		return j.refuse(optionsErr)
 	}
+	if j.shortage != "" {
+		return j.rescue()
+	}
 	if j.line.cpuProfile != "" {
 		stop, err := startProfile(j.line.cpuProfile)
 		if err != nil {
@@ -58,14 +59,10 @@ func (j *job) run(lineErr error) int {
 		defer stop()
 	}
 	if j.solPath != "" || j.line.jsonFile != "" {
-		signal.Ignore(syscall.SIGPIPE) // a reader that leaves must not cost the answer
+		surviveClosedPipes() // a reader that leaves must not cost the answer
 	}
-	j.prepareHeap(j.modelPath)
-	model, err := ampl.ReadFile(j.modelPath)
+	model, err := j.readModel()
 	if err != nil {
-		return j.refuse(err)
-	}
-	if err := j.selectObjective(model); err != nil {
 		return j.refuse(err)
 	}
 	if err := j.openOutputs(); err != nil {
@@ -86,22 +83,49 @@ func (j *job) prepare() (err error) {
 	j.modelPath, j.solPath = locateModel(j.line.model)
 	if !j.line.writeSol && j.config.wantSol&wantFile == 0 {
 		j.solPath = ""
-	} else if stale := os.Remove(j.solPath); stale != nil && !errors.Is(stale, fs.ErrNotExist) {
+		return err
+	}
+	if j.line.solFile != "" {
+		j.solPath = j.line.solFile
+		// A path of the user's choice may be a device, a link to one, or an input.
+		if info, statErr := os.Lstat(j.solPath); statErr != nil || !info.Mode().IsRegular() || j.isInput(j.solPath) {
+			return err
+		}
+	}
+	if stale := os.Remove(j.solPath); stale != nil && !errors.Is(stale, fs.ErrNotExist) {
 		err = errors.Join(err, stale)
 	}
 	return err
 }
 
+// readModel applies the flags and options that change the model.
+func (j *job) readModel() (*ampl.Model, error) {
+	j.prepareHeap(j.modelPath)
+	model, err := ampl.ReadFile(j.modelPath)
+	if err == nil && j.line.boundsFile != "" {
+		err = model.ReadBounds(j.line.boundsFile)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return model, j.selectObjective(model)
+}
+
 // refuse reports bad input. The JSON result says so too, since a script would
 // otherwise find none, or that of an earlier run.
 func (j *job) refuse(cause error) int {
-	o := &outcome{err: cause}
+	o := &outcome{err: cause, asIpopt: j.asIpopt()}
 	return j.fail(exitBadInput, errors.Join(cause, j.writeJSON(o), j.closeOutputs()))
 }
 
 func (j *job) selectObjective(model *ampl.Model) error {
-	number := j.config.objective
+	number, factor := j.config.objective, j.config.objectiveFactor
+	if factor < 0 {
+		model.ReverseObjectives()
+	}
 	switch {
+	case factor == 0:
+		number = 0
 	case number == firstObjective:
 		return nil
 	case number > model.Objectives():
@@ -111,26 +135,33 @@ func (j *job) selectObjective(model *ampl.Model) error {
 }
 
 func (j *job) openOutputs() error {
-	// The JSON file is written last, and a solve should not be lost to a mistyped folder.
-	if path := j.line.jsonFile; path != "" {
+	// These files are written last, and a solve should not be lost to a mistyped folder.
+	for _, path := range []string{j.line.jsonFile, j.line.solFile} {
+		if path == "" {
+			continue
+		}
 		if _, err := os.Stat(filepath.Dir(path)); err != nil {
 			return fmt.Errorf("cannot write %s: %w", path, err)
 		}
 	}
 	c := &j.config
-	if !j.line.jsonToStdout {
+	// The lists of wantsol are the solver library's, and no print_level stops them.
+	listsWanted := !j.line.ampl && c.wantSol&(wantVariables|wantConstraints) != 0
+	if !j.line.jsonToStdout && (c.printLevel > 0 || listsWanted) {
 		j.addReport(j.console, c.printLevel)
 	}
-	if c.outputFile != "" {
-		s, err := createStream(c.outputFile)
+	if c.outputFile != "" && !c.silent {
+		s, err := openStream(c.outputFile, c.appendOutput)
 		if err != nil {
 			return fmt.Errorf("output_file: %w", err)
 		}
 		j.streams = append(j.streams, s)
-		j.addReport(s, c.fileLevel)
+		if c.fileLevel > 0 {
+			j.addReport(s, c.fileLevel)
+		}
 	}
 	if c.logFile != "" {
-		s, err := createStream(c.logFile)
+		s, err := openStream(c.logFile, false)
 		if err != nil {
 			return fmt.Errorf("log: %w", err)
 		}
@@ -144,11 +175,11 @@ func (j *job) openOutputs() error {
 }
 
 func (j *job) addReport(w io.Writer, level int) {
-	if level == 0 {
+	if j.config.silent {
 		return
 	}
-	r := &report{w: w, level: level, config: &j.config, listSolution: !j.line.ampl, layout: ownLayout{}}
-	if j.asIpopt() {
+	r := &report{w: w, level: level, config: &j.config, listSolution: !j.line.ampl && level > 0, asIpopt: j.asIpopt(), layout: ownLayout{}}
+	if r.asIpopt {
 		r.layout = &ipoptLayout{}
 	}
 	j.reports = append(j.reports, r)
@@ -166,7 +197,7 @@ func (j *job) solve(ctx context.Context, model *ampl.Model) *outcome {
 	if threads := j.config.settings.Threads; threads > 0 {
 		model.SetThreads(threads)
 	}
-	o := &outcome{problem: model.Problem()}
+	o := &outcome{problem: model.Problem(), asIpopt: j.asIpopt(), wallTimeFirst: j.config.wallTimeFirst()}
 	j.config.adjust(o.problem)
 	o.reading = time.Since(j.started)
 
@@ -177,23 +208,44 @@ func (j *job) solve(ctx context.Context, model *ampl.Model) *outcome {
 			j.warn("warm_start_init_point is set, but the model holds no multipliers to start from")
 		}
 	}
-	if ignored := slices.Compact(slices.Sorted(slices.Values(j.config.ignored))); len(ignored) > 0 {
-		j.warn("these options of Ipopt's have no effect here: " + strings.Join(ignored, ", "))
+	j.announce(ctx, model, o.problem)
+	if slices.ContainsFunc(j.reports, func(r *report) bool { return r.level >= levelIterations }) {
+		settings.Callback = j.noteIteration
 	}
-	for _, warning := range model.Warnings() {
-		j.warn(warning)
-	}
-	for _, r := range j.reports {
-		r.opening(j.modelPath, o.problem)
-		if r.level >= levelIterations {
-			settings.Callback = j.showIteration
-		}
+	if j.checkpoint != nil {
+		j.checkpoint.begin(o.problem)
+		settings.Callback = j.noteIteration
 	}
 	o.result, o.err = nlp.Solve(ctx, o.problem, settings)
+	if j.checkpoint != nil && o.result != nil {
+		j.checkpoint.save(o.result.X) // writing the results takes memory too
+	}
 	return o
 }
 
-func (j *job) showIteration(it *nlp.Iteration) error {
+// announce prints what precedes the iterations.
+func (j *job) announce(ctx context.Context, model *ampl.Model, problem *nlp.Problem) {
+	if ignored := j.config.withoutEffect(); len(ignored) > 0 {
+		j.warn("these options of Ipopt's have no effect here: " + strings.Join(ignored, ", "))
+	}
+	for _, warning := range slices.Concat(j.config.warnings, model.Warnings()) {
+		j.warn(warning)
+	}
+	for _, r := range j.reports {
+		r.opening(j.modelPath, problem)
+	}
+	if kind := j.config.derivativeTest; kind != "none" && len(j.reports) > 0 {
+		findings := testDerivatives(ctx, *problem, kind)
+		for _, r := range j.reports {
+			printf(r.w, "\n%s", findings)
+		}
+	}
+}
+
+func (j *job) noteIteration(it *nlp.Iteration) error {
+	if j.checkpoint != nil {
+		j.checkpoint.offer(it)
+	}
 	for _, r := range j.reports {
 		r.iteration(it)
 	}
@@ -217,7 +269,7 @@ func (j *job) deliver(model *ampl.Model, o *outcome) int {
 	if err != nil {
 		status = j.fail(exitFailure, err)
 	}
-	if j.line.ampl && solErr == nil {
+	if j.line.forCaller() && solErr == nil {
 		return exitOK
 	}
 	return status
@@ -227,7 +279,7 @@ func (j *job) writeSol(model *ampl.Model, o *outcome) error {
 	if j.solPath == "" {
 		return nil
 	}
-	code, _ := o.verdict()
+	code := o.ending().code
 	return atomicfile.Write(j.solPath, func(w io.Writer) error {
 		return model.WriteSolution(w, o.message(), code, o.point())
 	})
@@ -243,15 +295,10 @@ func (j *job) writeJSON(o *outcome) error {
 	return nil
 }
 
-func (j *job) tell(text string) { printf(j.stderr, "trilha: %s\n", printable(text)) }
-
-func (j *job) warn(text string) { j.tell("warning: " + text) }
-
-func (j *job) fail(status int, err error) int {
-	for line := range strings.SplitSeq(err.Error(), "\n") {
-		j.tell(line)
+func (j *job) warn(text string) {
+	if !j.config.silent {
+		j.tell("warning: " + text)
 	}
-	return status
 }
 
 func startProfile(path string) (stop func(), err error) {

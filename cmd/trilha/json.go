@@ -57,9 +57,15 @@ type jsonViolation struct {
 }
 
 func (o *outcome) writeJSON(w io.Writer) error {
-	code, _ := o.verdict()
-	verdict := jsonVerdict{Status: "invalid", Code: code, Message: o.message()}
+	verdict := jsonVerdict{Status: "invalid", Code: o.ending().code, Message: o.message()}
 	r := o.result
+	if o.outOfMemory() {
+		verdict.Status = "out of memory"
+		return json.NewEncoder(w).Encode(struct {
+			jsonVerdict
+			Variables []jsonValue `json:"variables,omitempty"`
+		}{verdict, jsonValues(o.variableName, o.saved, nil)})
+	}
 	if r == nil {
 		return json.NewEncoder(w).Encode(verdict)
 	}
