@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/trilha-nlp/trilha/internal/vec"
 	"github.com/trilha-nlp/trilha/nlp/internal/pairs"
 )
 
@@ -35,8 +34,8 @@ type branch struct {
 	cornered bool
 }
 
-// solvePaired solves with complementarity from the user's variables x. near says that they may be near the answer.
-func (t *stages) solvePaired(x []float64, near bool) (*stage, error) {
+// solvePaired solves with complementarity from a point, or else from the user's start. near says that the answer may be near.
+func (t *stages) solvePaired(point *userPoint, near bool) (*stage, error) {
 	l, err := t.layer(true)
 	if err != nil {
 		return nil, err
@@ -48,7 +47,7 @@ func (t *stages) solvePaired(x []float64, near bool) (*stage, error) {
 	if err := b.size(); err != nil {
 		return nil, err
 	}
-	from := b.pointAt(x)
+	from := b.pointAt(cmp.Or(point, b.considerStart()))
 	var answer pairs.Answer
 	if near {
 		answer, err = b.Settle(b, from)
@@ -59,7 +58,7 @@ func (t *stages) solvePaired(x []float64, near bool) (*stage, error) {
 	// A success is never worse than a feasible point that was seen.
 	if best := t.best; err == nil && best.user.feasible && b.undercuts(best, answer) {
 		var other pairs.Answer
-		other, err = b.Settle(b, b.pointAt(best.user.x))
+		other, err = b.Settle(b, b.pointAt(&best.user))
 		if answer = other; b.undercuts(best, other) {
 			answer = pairs.Answer{}
 		}
@@ -119,19 +118,15 @@ func (b *branches) size() error {
 		return err
 	}
 	b.sizes, b.typical = b.point(sized, sized.result.Constraints).Sizes, cmp.Or(sized.typical, 1)
-	b.considerStart()
 	return nil
 }
 
-// pointAt returns the layer's point at the user's variables x.
-func (b *branches) pointAt(x []float64) *pairs.Point {
+// pointAt returns the layer's point at one of the user's. The rows of kinks are no partners, so their values do not matter.
+func (b *branches) pointAt(point *userPoint) *pairs.Point {
 	at := &pairs.Point{Values: make([]float64, len(b.sizes)), Duals: make([]float64, len(b.sizes)), Sizes: b.sizes, Scale: 1}
-	l, n := b.layer, b.Variables
-	l.problem.confine(b.Box)
-	copy(at.Values, l.complete(x))
-	if c := at.Values[n:]; l.problem.Constraints(c, at.Values[:n]) != nil || vec.FirstNotFinite(c) >= 0 {
-		clear(c)
-	}
+	b.layer.problem.confine(b.Box)
+	copy(at.Values, b.layer.complete(point.x))
+	copy(at.Values[b.Variables:], point.c)
 	return at
 }
 
@@ -188,7 +183,7 @@ func (b *branches) solveRelaxed(price, limit float64, from *pairs.Point, reason 
 		if err != nil {
 			return nil, err
 		}
-		b.relaxed, solver.ownRows = solver, b.relaxation.OwnRows
+		b.relaxed, solver.relaxation = solver, b.relaxation
 	}
 	p := b.relaxed.problem
 	variables, rows := b.relaxation.Bounds(limit)

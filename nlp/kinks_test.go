@@ -271,3 +271,47 @@ func TestMultistartWithKinks(t *testing.T) {
 	}
 	wantClose(t, "X", survey.Solutions[0].X, []float64{2}, 1e-7)
 }
+
+// Started at their residuals, the added variables double the iterations of these fits.
+func TestAddedVariablesDoNotTakeTheirSizesFromResiduals(t *testing.T) {
+	iterations := 0
+	for seed := range uint64(10) {
+		random, m := rand.New(rand.NewPCG(seed, 1)), model.New()
+		x, deviations := m.Vars("x", 3, model.Start(1)), make([]model.Expr, 50)
+		for i := range deviations {
+			at := float64(i) / 10
+			y := 3*math.Exp(-0.5*at) + 0.2 + 0.1*random.NormFloat64()
+			deviations[i] = model.Abs(x[0].Times(model.Exp(x[1].Scale(-at))).Plus(x[2]).Shift(-y).Scale(1e-3))
+		}
+		m.Minimize(model.Sum(deviations...))
+		iterations += mustSolve(t, m.Problem(), nil).Counts.Iterations
+	}
+	if iterations > 70 {
+		t.Errorf("%d iterations", iterations)
+	}
+}
+
+// Many variables are at round-off when a run ends on a kink. Taken for sizes, they slow the stages that follow.
+func TestAStageDoesNotStartAtRoundOff(t *testing.T) {
+	iterations := 0
+	for seed := range uint64(20) {
+		random, m := rand.New(rand.NewPCG(seed, 1)), model.New()
+		x := m.Vars("x", 8)
+		var f model.Expr
+		for range 20 {
+			residual := model.Const(2 * random.NormFloat64())
+			for _, v := range x {
+				residual = residual.Plus(v.Scale(random.NormFloat64()))
+			}
+			f = f.Plus(residual.Square())
+		}
+		for _, v := range x {
+			f = f.Plus(model.Min(model.Abs(v), model.Const(0.5)).Scale(10))
+		}
+		m.Minimize(f)
+		iterations += mustSolve(t, m.Problem(), nil).Counts.Iterations
+	}
+	if iterations > 1300 {
+		t.Errorf("%d iterations", iterations)
+	}
+}

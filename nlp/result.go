@@ -38,7 +38,8 @@ const (
 //
 //	∇f(X) = J(X)ᵀ Duals + BoundDuals,
 //
-// so a dual is the change of the objective per unit of its active bound.
+// so a dual is the change of the objective per unit of its active bound. On a kink, the
+// gradients lie between those of its sides.
 type Result struct {
 	Status Status
 	Stop   Stop

@@ -11,6 +11,7 @@ import (
 	"github.com/trilha-nlp/trilha/internal/sparse"
 	"github.com/trilha-nlp/trilha/internal/vec"
 	"github.com/trilha-nlp/trilha/nlp/internal/attempt"
+	"github.com/trilha-nlp/trilha/nlp/internal/pairs"
 )
 
 // Solve solves a problem once; see [Solver.Solve].
@@ -37,9 +38,8 @@ type Solver struct {
 	degenerate bool                // linearised is not regular
 	acquitted  bool                // the last diagnosis found nothing
 
-	layers layers // for kinks and complementarity
-	// ownRows is set in the solver of a relaxation, and takes its slacks out of the constraints.
-	ownRows func(c, x []float64) []float64
+	layers     layers            // for kinks and complementarity
+	relaxation *pairs.Relaxation // that this solver's problem is, if any
 }
 
 // NewSolver checks a problem and prepares to solve it. An error is an [*InputError].

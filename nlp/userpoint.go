@@ -36,10 +36,10 @@ func (t *stages) evaluate(x []float64) (point userPoint, err error) {
 func (t *stages) view(end *stage) {
 	r, n, m := end.result, len(t.original.Lower), len(t.original.RowLower)
 	end.user = userPoint{x: r.X[:n], c: r.Constraints[:m], f: r.Objective}
-	if end.solver.ownRows != nil {
-		end.user.c = end.solver.ownRows(r.Constraints, r.X)[:m]
+	if relaxation := end.solver.relaxation; relaxation != nil {
+		end.user.f, end.user.c = r.Objective-relaxation.Penalty(r.X), relaxation.OwnRows(r.Constraints, r.X)[:m]
 	}
-	if t.layers.placement != nil || end.solver.ownRows != nil {
+	if t.layers.placement != nil {
 		var err error
 		if end.user, err = t.evaluate(r.X); err != nil {
 			end.user.f, end.user.backward = math.NaN(), math.Inf(1)
@@ -72,7 +72,7 @@ func (t *stages) consider(end *stage) {
 		i, j := pair.Constraint, pair.Variable
 		distance, bound := original.Pressed(u.x[j], u.c[i], o.Lower[j], o.Upper[j])
 		excused, size := 0.0, max(math.Abs(u.x[j]), end.result.Sizes[j])
-		if end.result.Status.Solved() && end.solver.ownRows == nil {
+		if end.result.Status.Solved() && end.solver.relaxation == nil {
 			excused, _ = original.Violation(end.result.Constraints[i], end.solver.original.RowLower[i], end.solver.original.RowUpper[i])
 		}
 		if amount := math.Abs(u.c[i]); listed[i] || amount == 0 {
@@ -96,11 +96,18 @@ func (t *stages) isBetter(a, b *userPoint) bool {
 	return a.feasible || !b.feasible && a.backward <= b.backward
 }
 
-// considerStart offers the user's start, with the sizes of the latest stage.
-func (t *stages) considerStart() {
+// considerStart offers the user's start, with the sizes of the latest stage. It returns
+// that point, without constraints if it could not be evaluated.
+func (t *stages) considerStart() *userPoint {
+	if limit := t.run.settings.MaxEvaluations; t.layers.placement == nil && limit > 0 && t.counts.Evaluations >= limit {
+		return &userPoint{x: t.start()}
+	}
 	start, err := t.evaluate(t.start())
+	if t.layers.placement == nil {
+		t.counts.Evaluations++
+	}
 	if err != nil {
-		return
+		return &userPoint{x: start.x}
 	}
 	like := t.latest
 	unknown := KKTErrors{Stationarity: math.Inf(1)}
@@ -108,6 +115,7 @@ func (t *stages) considerStart() {
 	r.Status, r.Obstacle, r.Duals, r.BoundDuals = NotFeasible, "", make([]float64, len(start.c)), make([]float64, len(start.x))
 	r.Residuals, r.Backward, r.Absolute = Residuals(unknown), unknown, unknown
 	t.consider(&stage{solver: like.solver, result: &r, rowSizes: like.rowSizes, user: start})
+	return &start
 }
 
 // result words the stage with the verdict, or else the best point. It also returns why the solve ended.

@@ -171,3 +171,15 @@ func TestAPlateauGetsASecondOpinion(t *testing.T) {
 		t.Errorf("%d of 12 fits are exact", right)
 	}
 }
+
+func TestAStartOfRoundOffIsNoRunaway(t *testing.T) {
+	for _, start := range []float64{1e-22, 1e-25, 1e-40} {
+		m := model.New()
+		x, y := m.Var("x", model.Start(start)), m.Var("y", model.Start(3*start))
+		m.Minimize(model.SumSquares(x.Shift(-1), y.Shift(-2)))
+		wantClose(t, "free", solutionOf(t, m.Problem(), nil).X, []float64{1, 2}, 1e-7)
+		m.Equal("same", x.Minus(y), 0)
+		m.AtLeast("far", model.Exp(x), 0.5)
+		wantClose(t, "constrained", solutionOf(t, m.Problem(), nil).X, []float64{1.5, 1.5}, 1e-7)
+	}
+}

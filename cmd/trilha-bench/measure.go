@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -75,7 +76,11 @@ func readModel(path, name string) (*ampl.Model, error) {
 		return nil, err
 	}
 	defer func() { _ = file.Close() }()
-	return ampl.Read(file, name+".nl")
+	m, err := ampl.Read(file, name+".nl")
+	if err == nil && len(m.Problem().Complements) > 0 {
+		return nil, fmt.Errorf("%s.nl: %w: the check of answers does not cover complementarity", name, ampl.ErrUnsupported)
+	}
+	return m, err
 }
 
 // solve times one whole process. A solver's failure is a verdict; an error

@@ -68,6 +68,19 @@ func TestUndefinedStartNamesTheConstraint(t *testing.T) {
 	}
 }
 
+func TestComplementarityIsReported(t *testing.T) {
+	// Minimise (x − 2)² + y subject to x − 1 ⊥ y ≥ 0.
+	const text = "g3 1 1 0\n2 1 1 0 0\n0 1 1 0 0 0\n0 0\n0 1 0\n0 0 0 1\n0 0 0 0 0\n1 2\n0 0\n0 0 0 0 0\n" +
+		"C0\nn-1\nO0 0\no5\no0\nv0\nn-2\nn2\nr\n5 1 2\nb\n3\n2 0\nJ0 1\n0 1\nG0 2\n0 0\n1 1\n"
+	reply := call{args: words("m -s --json=m.json"), files: map[string]string{"m.nl": text}}.run(t, exitOK)
+	wantText(t, reply.stdout, "Status      optimal, strongly stationary")
+	wantText(t, readFile(t, "m.sol"), "Optimal Solution Found; strongly stationary; objective")
+	r := decodeResult(t, readFile(t, "m.json"))
+	if wantNear(t, "x", float64(r.Variables[0].Value), 2); r.Stationarity != "strong" {
+		t.Errorf("%+v", r)
+	}
+}
+
 // TestDialects needs the collection of files from other programs' writers.
 func TestDialects(t *testing.T) {
 	folder, _ := filepath.Abs("../../../shared/models")
@@ -94,8 +107,7 @@ func checkDialect(t *testing.T, path, best string, solvable bool) {
 	status := run(p)
 	r := decodeResult(t, stdout.String())
 	if r.Code == 502 {
-		// The reference counts complementarity models as solved without their conditions.
-		if status != exitBadInput || solvable && !strings.Contains(stderr.String(), "complementarity") {
+		if status != exitBadInput || solvable {
 			t.Errorf("exit status %d: %s", status, &stderr)
 		}
 		wantText(t, stderr.String(), filepath.Base(path)+": line ")
@@ -103,6 +115,9 @@ func checkDialect(t *testing.T, path, best string, solvable bool) {
 	}
 	if r.Code >= 400 && r.Code != 501 || solvable && !r.Solved {
 		t.Errorf("no verdict, or not the reference's: %s", r.Message)
+	}
+	if strings.Contains(path, "bard1") {
+		best = "17" // the reference leaves out the complementarity
 	}
 	if want, err := strconv.ParseFloat(best, 64); err == nil && math.Abs(float64(r.Objective)-want) > 1e-4*max(1, math.Abs(want)) {
 		t.Errorf("objective %v, want %v", r.Objective, want)

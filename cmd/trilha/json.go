@@ -30,19 +30,20 @@ type jsonVerdict struct {
 
 type jsonResult struct {
 	jsonVerdict
-	Stop        nlp.Stop           `json:"stop"`
-	Method      nlp.Method         `json:"method"`
-	Objective   number             `json:"objective"`
-	SecondOrder bool               `json:"second_order"`
-	Residuals   map[string]number  `json:"residuals"`
-	Backward    map[string]number  `json:"backward"`
-	Absolute    map[string]number  `json:"absolute"`
-	Obstacle    string             `json:"obstacle"`
-	Counts      map[string]int     `json:"counts"`
-	Seconds     map[string]float64 `json:"seconds"`
-	Variables   []jsonValue        `json:"variables"`
-	Constraints []jsonValue        `json:"constraints"`
-	Violated    []jsonViolation    `json:"violated"`
+	Stop         nlp.Stop           `json:"stop"`
+	Method       nlp.Method         `json:"method"`
+	Objective    number             `json:"objective"`
+	SecondOrder  bool               `json:"second_order"`
+	Stationarity nlp.Stationarity   `json:"stationarity_shown"`
+	Residuals    map[string]number  `json:"residuals"`
+	Backward     map[string]number  `json:"backward"`
+	Absolute     map[string]number  `json:"absolute"`
+	Obstacle     string             `json:"obstacle"`
+	Counts       map[string]int     `json:"counts"`
+	Seconds      map[string]float64 `json:"seconds"`
+	Variables    []jsonValue        `json:"variables"`
+	Constraints  []jsonValue        `json:"constraints"`
+	Violated     []jsonViolation    `json:"violated"`
 }
 
 type jsonValue struct {
@@ -75,15 +76,16 @@ func (o *outcome) writeJSON(w io.Writer) error {
 		violated[i] = jsonViolation{o.constraintName(v.Index), number(v.Amount)}
 	}
 	return json.NewEncoder(w).Encode(jsonResult{
-		jsonVerdict: verdict,
-		Stop:        r.Stop,
-		Method:      r.Method,
-		Objective:   number(r.Objective),
-		SecondOrder: r.SecondOrder,
-		Residuals:   jsonErrors(nlp.KKTErrors(r.Residuals)),
-		Backward:    jsonErrors(r.Backward),
-		Absolute:    jsonErrors(r.Absolute),
-		Obstacle:    r.Obstacle,
+		jsonVerdict:  verdict,
+		Stop:         r.Stop,
+		Method:       r.Method,
+		Objective:    number(r.Objective),
+		SecondOrder:  r.SecondOrder,
+		Stationarity: r.Stationarity,
+		Residuals:    jsonErrors(nlp.KKTErrors(r.Residuals)),
+		Backward:     jsonErrors(r.Backward),
+		Absolute:     jsonErrors(r.Absolute),
+		Obstacle:     r.Obstacle,
 		Counts: map[string]int{
 			"iterations":     r.Counts.Iterations,
 			"evaluations":    r.Counts.Evaluations,

@@ -76,11 +76,20 @@ func (o *outcome) message() string {
 		if r.Obstacle != "" && o.cause() == "" {
 			parts = append(parts, printable(r.Obstacle))
 		}
+		if shown := stationarityInWords(r.Stationarity); shown != "" {
+			parts = append(parts, shown)
+		}
 		parts = append(parts, fmt.Sprintf("objective %.10g", r.Objective))
 		counts = r.Counts
 	}
 	parts = append(parts, fmt.Sprintf("iterations=%d evaluations=%d", counts.Iterations, counts.Evaluations))
 	return strings.Join(parts, "; ")
+}
+
+func stationarityInWords(s nlp.Stationarity) string {
+	return map[nlp.Stationarity]string{
+		nlp.StronglyStationary: "strongly stationary", nlp.BStationary: "B-stationary", nlp.WeaklyStationary: "only weakly stationary",
+	}[s]
 }
 
 func (o *outcome) exitStatus() int {

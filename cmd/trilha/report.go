@@ -187,6 +187,9 @@ func (ownLayout) endTable(io.Writer, *outcome) {}
 func (ownLayout) summary(w io.Writer, o *outcome) {
 	r := o.result
 	status := string(r.Status)
+	if shown := stationarityInWords(r.Stationarity); shown != "" {
+		status += ", " + shown
+	}
 	if r.SecondOrder {
 		status += ", second-order conditions verified"
 	}

@@ -93,14 +93,14 @@ type Program struct {
 // Compile prepares the evaluation of an objective and constraints over all
 // variables of g. Later additions to g do not affect the Program.
 func Compile(g *Graph, objective Expr, constraints []Expr) (*Program, error) {
-	p, err := compile(g, objective, constraints)
+	p, err := compileAsWritten(g, objective, constraints)
 	if err == nil && p.hasKinks() {
 		p.kinked = sync.OnceValue(newFormulas(g, objective, constraints).withKinksInView)
 	}
 	return p, err
 }
 
-func compile(g *Graph, objective Expr, constraints []Expr) (*Program, error) {
+func compileAsWritten(g *Graph, objective Expr, constraints []Expr) (*Program, error) {
 	p, bases := lower(g, objective, constraints)
 	plan := newPlanner(p, bases, limitsFor(int64(len(g.vertices)+len(g.terms.arg)+g.declared)))
 	if !plan.gradients() {

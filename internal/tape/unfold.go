@@ -66,7 +66,7 @@ func (p *Placement) Unfold(pairs bool) (*Unfolding, error) {
 		return Expr{}, false
 	})
 	var err error
-	u.Program, err = compile(f.g, f.roots[0], append(f.roots[1:], u.rows...))
+	u.Program, err = compileAsWritten(f.g, f.roots[0], append(f.roots[1:], u.rows...))
 	return u.Unfolding, err
 }
 

@@ -158,10 +158,11 @@ func (j *Judge) passes(s *Point) bool {
 }
 
 // diverges reports that a variable has run off, that f has fallen on the way, and still does.
+// A start of round-off, such as 1e-25, makes a size that any number dwarfs, so the variable must be large as well.
 func (j *Judge) diverges(s *Point) bool {
-	ratio, _ := j.farthest(s)
+	ratio, k := j.farthest(s)
 	least := steep * max(s.scale, j.sizes.Typical)
-	return ratio > diverged && s.slope > least && j.lowestNear-j.problem.Sense*s.Objective > least
+	return ratio > diverged && math.Abs(s.X[k]) > farOut && s.slope > least && j.lowestNear-j.problem.Sense*s.Objective > least
 }
 
 // farthest returns the largest ratio of a variable to its size, where no bound holds it.

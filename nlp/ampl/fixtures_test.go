@@ -133,6 +133,9 @@ func toBinary(text string, order binary.AppendByteOrder) []byte {
 			}
 			data, line = append(data, letter), line[1:]
 		}
+		if types == "cdd" && line[0] == '5' {
+			types = "cii"
+		}
 		for k, field := range strings.Fields(line) {
 			switch value, _ := strconv.ParseFloat(field, 64); (types + "ii")[k] {
 			case 'd':

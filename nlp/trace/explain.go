@@ -201,7 +201,7 @@ func (r *Run) advice() string {
 			return "The derivatives came from finite differences, which limits the accuracy. " +
 				"Supply exact ones, as package nlp/model does, or loosen the tolerance."
 		}
-		return "Check the derivatives, look for kinks such as abs or max near the point, " +
+		return "Check the derivatives, look for jumps or kinks in the functions near the point, " +
 			"and scale the variables to about 1. If the residuals are small enough for you, loosen the tolerance."
 	case "evaluation failed":
 		return "Bound the variables away from where a function is undefined, such as a logarithm or a root at zero."
