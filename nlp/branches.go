@@ -43,11 +43,12 @@ func (t *stages) solvePaired(point *userPoint, near bool) (*stage, error) {
 	if l.unfolding == nil && len(t.problem.Complements) == 0 {
 		return nil, nil
 	}
-	b := newBranches(t, l)
+	b, start := newBranches(t, l), t.evaluateStart()
 	if err := b.size(); err != nil {
 		return nil, err
 	}
-	from := b.pointAt(cmp.Or(point, b.considerStart()))
+	b.considerStart(start)
+	from := b.pointAt(cmp.Or(point, start))
 	var answer pairs.Answer
 	if near {
 		answer, err = b.Settle(b, from)

@@ -96,26 +96,32 @@ func (t *stages) isBetter(a, b *userPoint) bool {
 	return a.feasible || !b.feasible && a.backward <= b.backward
 }
 
-// considerStart offers the user's start, with the sizes of the latest stage. It returns
-// that point, without constraints if it could not be evaluated.
-func (t *stages) considerStart() *userPoint {
-	if limit := t.run.settings.MaxEvaluations; t.layers.placement == nil && limit > 0 && t.counts.Evaluations >= limit {
-		return &userPoint{x: t.start()}
-	}
-	start, err := t.evaluate(t.start())
+// evaluateStart returns the user's, without constraints if it could not be evaluated.
+func (t *stages) evaluateStart() *userPoint {
 	if t.layers.placement == nil {
+		if t.run.settings.MaxEvaluations == 1 { // the first stage needs it, and ends at the start
+			return &userPoint{x: t.start()}
+		}
 		t.counts.Evaluations++
 	}
+	start, err := t.evaluate(t.start())
 	if err != nil {
-		return &userPoint{x: start.x}
+		start.c = nil
+	}
+	return &start
+}
+
+// considerStart offers the user's start, with the sizes of the latest stage.
+func (t *stages) considerStart(start *userPoint) {
+	if start.c == nil {
+		return
 	}
 	like := t.latest
 	unknown := KKTErrors{Stationarity: math.Inf(1)}
 	r := *like.result
 	r.Status, r.Obstacle, r.Duals, r.BoundDuals = NotFeasible, "", make([]float64, len(start.c)), make([]float64, len(start.x))
 	r.Residuals, r.Backward, r.Absolute = Residuals(unknown), unknown, unknown
-	t.consider(&stage{solver: like.solver, result: &r, rowSizes: like.rowSizes, user: start})
-	return &start
+	t.consider(&stage{solver: like.solver, result: &r, rowSizes: like.rowSizes, user: *start})
 }
 
 // result words the stage with the verdict, or else the best point. It also returns why the solve ended.
@@ -125,7 +131,7 @@ func (t *stages) result(end *stage) (*Result, error) {
 		status = end.result.Status
 	}
 	if !status.Solved() && status != Unbounded && t.layers.placement != nil {
-		t.considerStart()
+		t.considerStart(t.evaluateStart())
 	}
 	switch {
 	case status == Unbounded, status == LocallyInfeasible && !t.best.user.feasible:

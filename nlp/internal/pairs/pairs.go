@@ -73,9 +73,10 @@ func (p *Problem) box(states []state) Box {
 		if s != onLower && s != looseAtLower {
 			b.Upper[c] = 0
 		}
-		if s == onLower {
+		switch s {
+		case onLower:
 			b.Upper[x] = b.Lower[x]
-		} else if s == onUpper {
+		case onUpper:
 			b.Lower[x] = b.Upper[x]
 		}
 	}
