@@ -183,3 +183,34 @@ func TestAStartOfRoundOffIsNoRunaway(t *testing.T) {
 		wantClose(t, "constrained", solutionOf(t, m.Problem(), nil).X, []float64{1.5, 1.5}, 1e-7)
 	}
 }
+
+// The start is an earlier answer with round-off for its zeros. Rows without a constant must not vouch for those.
+func TestAVanishedStartIsNoSize(t *testing.T) {
+	for _, tiny := range []float64{1e-20, 1e-35, 1e-60} {
+		m := model.New()
+		x := m.Vars("x", 3, model.Lower(0, 0, math.Inf(-1)), model.Start(1, tiny, -1e-10))
+		m.Minimize(x[0])
+		m.AtMost("cap", x[1].Minus(x[2]), 0)
+		m.AtLeast("sign", x[1], 0)
+		m.AtLeast("cover", x[0].Plus(x[1]), 1)
+		wantClose(t, "objective", []float64{solutionOf(t, m.Problem(), nil).Objective}, []float64{0}, 1e-8)
+	}
+}
+
+// Each measurement has its own copy of the parameters. The first run follows a → −∞ with k → 0, toward the best line.
+// The data, on oxygen demand, are those of Pyomo's Rooney–Biegler example, and the answer is Ipopt's.
+func TestALimitAtInfinityGetsASecondOpinion(t *testing.T) {
+	m := model.New()
+	a, k, demand := m.Vars("a", 6, model.Start(15)), m.Vars("k", 6, model.Start(0.5)), m.Vars("demand", 6)
+	var misfit model.Expr
+	for i, point := range [][2]float64{{1, 8.3}, {2, 10.3}, {3, 19}, {4, 16}, {5, 15.6}, {7, 19.8}} {
+		m.Equal("curve", demand[i].Minus(a[i].Times(model.Exp(k[i].Scale(-point[0])).Neg().Shift(1))), 0)
+		if misfit = misfit.Plus(demand[i].Shift(-point[1]).Square().Scale(1.0 / 6)); i > 0 {
+			m.Equal("same", a[i].Minus(a[0]), 0)
+			m.Equal("same", k[i].Minus(k[0]), 0)
+		}
+	}
+	m.Minimize(misfit)
+	result := solutionOf(t, m.Problem(), nil)
+	wantClose(t, "a and k", []float64{a[0].Value(result), k[0].Value(result)}, []float64{19.143, 0.5311}, 1e-3)
+}

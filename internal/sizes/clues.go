@@ -22,6 +22,9 @@ const (
 // idle is the share of a function below which a term is taken for a rounded zero.
 const idle = 1e-6
 
+// vanished is the share that is round-off itself.
+const vanished = 1e-12
+
 // roundedAway is the same for a residual among the others, in decades.
 const roundedAway = 12
 
@@ -91,19 +94,38 @@ func (e *Estimator) releaseIdleStarts() {
 			share[at.Row] = max(share[at.Row], math.Abs(e.start[at.Row]*h/e.atStart.gradient[at.Row]))
 		}
 	}
-	for i, residual := range e.residuals {
-		cols, values := e.atStart.row(p, i)
-		largest := math.Abs(residual)
-		for k, j := range cols {
-			largest = max(largest, math.Abs(values[k]*e.start[j]))
+	// A linear row without a constant tells only ratios, so it cannot speak for variables that have all vanished elsewhere.
+	elsewhere := e.probe // not yet in use
+	for _, ratiosOnly := range [...]bool{false, true} {
+		for i := range e.residuals {
+			e.raiseShares(share, i, ratiosOnly, elsewhere)
 		}
-		for k, j := range cols {
-			share[j] = max(share[j], math.Abs(values[k]*e.start[j])/usable(largest, 1))
+		if !ratiosOnly {
+			copy(elsewhere, share)
 		}
 	}
 	for j, s := range share {
 		if s > 0 && s < idle && !e.given(j) && !e.fixed(j) {
 			e.pinned[j] = false
+		}
+	}
+}
+
+// raiseShares raises each variable's share to that of its term in row i, if the row is of the given kind.
+func (e *Estimator) raiseShares(share []float64, i int, ratiosOnly bool, elsewhere []float64) {
+	cols, values := e.atStart.row(e.problem, i)
+	largest, constant, anchored := math.Abs(e.residuals[i]), e.residuals[i], false
+	for k, j := range cols {
+		term := values[k] * e.start[j]
+		largest, constant = max(largest, math.Abs(term)), constant-term
+		anchored = anchored || ratiosOnly && term != 0 && elsewhere[j] >= idle
+	}
+	if ratiosOnly != (e.problem.Linear[i] && math.Abs(constant) <= vanished*largest) {
+		return
+	}
+	for k, j := range cols {
+		if !ratiosOnly || anchored || elsewhere[j] == 0 || elsewhere[j] > vanished {
+			share[j] = max(share[j], math.Abs(values[k]*e.start[j])/usable(largest, 1))
 		}
 	}
 }

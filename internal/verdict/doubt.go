@@ -15,6 +15,8 @@ const (
 	// The shares of their sizes by which variables leave a point with exploding
 	// multipliers, and a flat one.
 	downhillStep, flatStep = 0.1, 1e-3
+	// runaway times its size is where a variable may be on its way to infinity.
+	runaway = 1e5
 	// leastRelief is the share of the violation that shows it is not stationary.
 	leastRelief = 1e-3
 )
@@ -34,6 +36,13 @@ func (m *meter) largestForce(s *Point) (largest float64) {
 func (j *Judge) StartIsLower() bool {
 	return j.solved() && j.sizes.Violation <= j.tolerances.Feasible &&
 		j.problem.Sense*(j.Best.Objective-j.sizes.Value) > j.Best.margin()
+}
+
+// OnAsymptote reports a success that is only acceptable, with a variable that has run far from its size.
+// That may be a limit at infinity, as when a·(1 − exp(−kt)) becomes a line, and no minimum.
+func (j *Judge) OnAsymptote() bool {
+	ratio, _ := j.farthest(&j.Best)
+	return j.Rank == Acceptable && j.problem.Func != nil && ratio > runaway
 }
 
 // LowerNeighbour returns a point near a success where f is lower, in the two cases in

@@ -20,7 +20,7 @@ func (r *Runner) mayResize() bool {
 // Solve runs the method. If that decides nothing, it runs again from the best point,
 // in the sizes there. If it ends at a doubtful success, it runs from a lower point.
 func (r *Runner) Solve(ctx context.Context) error {
-	start := r.Start
+	start, cold := r.Start, !r.Warm
 	r.differences.begin(ctx, r.Workers, &r.units.atStart.Units)
 	r.ctx = ctx
 	r.units.begin(ctx, r.problem, start, r.Options.Push, r.Inherited, !r.Options.Scale, r.isCheap())
@@ -44,10 +44,22 @@ func (r *Runner) Solve(ctx context.Context) error {
 		r.Options.Push = min(r.Options.Push, WarmPush)
 		return r.solveAgain(ctx, start, "the start is feasible and better, so this run stays nearer to it")
 	}
+	if cold && r.isCheap() && (r.Method == auto || r.Method == filterName) && r.Judge.OnAsymptote() {
+		return r.solveCautiously(ctx, start)
+	}
 	if lower := r.Judge.LowerNeighbour(); lower != nil {
 		return r.solveAgain(ctx, lower, "the KKT conditions prove little here, so this run starts at a lower point")
 	}
 	return nil
+}
+
+// solveCautiously gives one turn to a run from the start that seeks feasibility first.
+func (r *Runner) solveCautiously(ctx context.Context, start []float64) error {
+	walk := &r.lanes[0]
+	walk.warm, walk.cautious, walk.paused, walk.stepwise, walk.otherUnits = false, true, false, false, false
+	r.reason = "a variable has run far, so a run that restores first gives a second opinion"
+	r.units.restart(r.problem)
+	return walk.takeTurn(ctx, r, start, shortestTurn)
 }
 
 func (r *Runner) solveAgain(ctx context.Context, start []float64, reason string) error {

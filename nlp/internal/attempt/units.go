@@ -85,6 +85,9 @@ func (u *unitChoice) resize(ctx context.Context, p *original.Problem, x []float6
 	return changed
 }
 
+// restart goes back to the sizes at the start.
+func (u *unitChoice) restart(p *original.Problem) { u.adopt(p, &u.atStart) }
+
 // current returns the units for the next attempt.
 func (u *unitChoice) current() *original.Units {
 	if u.sized {
