@@ -17,7 +17,8 @@ func inUnits(u [6]float64) (p *original.Problem, start []float64) {
 	pattern := []sparse.Entry{{Row: 0, Col: 0}, {Row: 0, Col: 1}, {Row: 1, Col: 1}, {Row: 1, Col: 2}}
 	dot := func(a, x []float64) float64 { return a[0]*x[0]/u[0] + a[1]*x[1]/u[1] + a[2]*x[2]/u[2] }
 	p = &original.Problem{
-		Lower: []float64{0, -inf, -inf}, Upper: []float64{inf, inf, inf}, Sense: 1,
+		Linear: make([]bool, 2),
+		Lower:  []float64{0, -inf, -inf}, Upper: []float64{inf, inf, inf}, Sense: 1,
 		RowLower: []float64{8 * u[3], -inf}, RowUpper: []float64{8 * u[3], 6 * u[4]},
 		HessianPattern: []sparse.Entry{},
 		Func:           func(x []float64) (float64, error) { return u[5] * dot(cost, x), nil },
