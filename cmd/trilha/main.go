@@ -28,7 +28,7 @@ import (
 
 // The exit statuses.
 const (
-	exitOK        = 0 // solved; under -AMPL, a .sol was written
+	exitOK        = 0 // solved; under -AMPL or -o, a .sol was written
 	exitNotSolved = 1
 	exitBadInput  = 2
 	exitFailure   = 3 // a result could not be written, or the program is at fault
@@ -69,8 +69,10 @@ func run(p process) (status int) {
 		printUsage(p.stdout)
 	case line.version:
 		printf(p.stdout, "%s\n", versionLine(p.asIpopt()))
-	case line.listOptions:
-		printOptions(p.stdout)
+	case line.listOptions != "":
+		printOptions(p.stdout, line.listOptions)
+	case line.listFunctions:
+		printf(p.stdout, "No imported functions are available: trilha loads no libraries.\n")
 	case len(p.args) == 1:
 		printUsage(p.stderr)
 		return exitBadInput
@@ -82,10 +84,17 @@ func run(p process) (status int) {
 
 // name returns the name under which the program was called.
 func (p process) name() string {
-	return strings.TrimSuffix(filepath.Base(p.args[0]), ".exe")
+	name := filepath.Base(p.args[0])
+	if extension := filepath.Ext(name); strings.EqualFold(extension, ".exe") || extension == ".wasm" {
+		name = strings.TrimSuffix(name, extension)
+	}
+	if strings.EqualFold(name, "ipopt") {
+		return "ipopt"
+	}
+	return name
 }
 
-func (p process) asIpopt() bool { return strings.EqualFold(p.name(), "ipopt") }
+func (p process) asIpopt() bool { return p.name() == "ipopt" }
 
 // untilSignal returns a context that the first Ctrl-C or SIGTERM cancels. A
 // second one ends the process. Catching signals takes two threads, which cost
