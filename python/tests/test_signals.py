@@ -4,6 +4,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import models
+import pyomo.environ as pyo
 import pytest
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="finds the command through /proc")
@@ -73,3 +75,29 @@ def test_the_command_ends_with_python(solving, name):
     python.send_signal(signal.Signals[name])
     assert python.wait() == -signal.Signals[name]
     assert ended(command)
+
+
+STUBBORN = """#!{python}
+import os, signal, time
+with open("pid", "w") as file:
+    file.write(str(os.getpid()))
+if {ignores}:
+    signal.signal(signal.SIGTERM, lambda *_: os.kill(os.getppid(), signal.SIGINT))
+print("." * 2**20, flush=True)  # returns once Python reads
+os.kill(os.getppid(), signal.SIGINT)
+time.sleep(600)
+"""
+
+
+@pytest.mark.parametrize("ignores", [False, True], ids=["before there is a point", "twice"])
+def test_ctrl_c_without_a_result_is_raised(tmp_path, ignores):
+    program = tmp_path / "stubborn"
+    program.write_text(STUBBORN.format(python=sys.executable, ignores=ignores))
+    program.chmod(0o755)
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            pyo.SolverFactory("trilha", executable=str(program)).solve(models.disc())
+    finally:
+        signal.signal(signal.SIGINT, handler)
+    assert ended(Path("/proc", Path("pid").read_text()))

@@ -58,7 +58,10 @@ def run(command: Sequence[str], streams: Sequence[TextIO]) -> Run:
                 output.relay()
             except KeyboardInterrupt:
                 interrupted = True
-                child.send_signal(_STOP)
+                try:
+                    child.send_signal(_STOP)
+                except OSError:  # Windows cannot signal without a console
+                    child.kill()
                 output.relay()
             return Run(child.wait(), "".join(output.lines), interrupted)
     finally:
