@@ -1,7 +1,7 @@
 """Runs the command so that Ctrl-C stops the solve and keeps its result.
 
 subprocess.run kills its child a quarter of a second after Ctrl-C. And the
-command quits without a result at a second signal, so it must get exactly one,
+command quits without a result at a later second signal, so it gets exactly one,
 whether a terminal signals the whole group or an editor signals Python alone.
 It therefore runs in a group of its own, and hears only from Python.
 """
