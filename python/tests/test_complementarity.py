@@ -4,6 +4,7 @@ import random
 
 import pyomo.environ as pyo
 import pytest
+from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.mpec import Complementarity, complements
 from pytest import approx
 
@@ -98,10 +99,20 @@ class TestSolves:
         assert solve(m).condition == "optimal"
         assert (m.x.value, m.y.value) == approx((0, 2), abs=1e-6)
         m.y.fix(0)
-        m.floor.deactivate()
+        del m.dual[m.floor], m.floor
         assert solve(m).condition == "optimal"
         assert m.x.value == approx(1, abs=1e-6)
         assert not caplog.records
+
+    def test_loading_later(self):
+        m = pair_model(lambda x, y: (x >= 0, y >= 3))
+        m.x.setub(0.5)
+        m.floor = pyo.Constraint(expr=m.x >= 0.25)
+        m.solutions.load_from(pyo.SolverFactory("trilha").solve(m, load_solutions=False))
+        assert (m.x.value, m.y.value) == approx((0.5, 3), abs=1e-6)
+        m.x.value = None
+        SolverFactory("trilha").solve(m, load_solutions=False).solution_loader.load_vars()
+        assert m.x.value == approx(0.5, abs=1e-6)
 
     def test_projection_on_a_box(self, solve):
         """0 ≤ x ≤ 2 ⟂ x - target holds only at the target, clipped."""
