@@ -55,6 +55,13 @@ func (c *config) apply(place string, list []assignment, scanErr error) error {
 	return errors.Join(errs...)
 }
 
+// unknownOptionError is the name that was given.
+type unknownOptionError string
+
+func (e unknownOptionError) Error() string {
+	return fmt.Sprintf("unknown option %.64q; the nearest is %s, and trilha -= lists them", string(e), nearestOption(string(e)))
+}
+
 func (c *config) set(a assignment) error {
 	o := findOption(a.key)
 	switch {
@@ -62,7 +69,7 @@ func (c *config) set(a assignment) error {
 		c.ignored = append(c.ignored, a.key)
 		return nil
 	case o == nil:
-		return fmt.Errorf("unknown option %.64q; the nearest is %s, and trilha -= lists them", a.key, nearestOption(a.key))
+		return unknownOptionError(a.key)
 	case a.bare && o.values == yesOrNo:
 		a.value = "yes"
 	case a.bare:

@@ -1,9 +1,12 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"math"
+	"slices"
+	"strings"
 
 	"github.com/trilha-nlp/trilha/nlp"
 )
@@ -12,13 +15,28 @@ import (
 // iteration, no other line that starts with a digit, and the closing block. A
 // column that has no counterpart here holds a dash.
 type ipoptLayout struct {
+	linearSolver string // the option's value, or empty
+
 	// The iterate and the evaluations at the last row.
 	x           []float64
 	evaluations int
 }
 
-func (*ipoptLayout) banner() string {
-	return "This is trilha " + version + " standing in for Ipopt, running with linear solver of its own."
+// banner ends in the words by which Pyomo's has_linear_solver knows that a name is valid.
+func (l *ipoptLayout) banner() string {
+	const ipoptsSolvers = "ma27 ma57 ma77 ma86 ma97 mumps pardiso pardisomkl spral wsmp custom"
+	opening := "This is trilha " + version + " standing in for Ipopt"
+	if name := l.linearSolver; name != "" && !slices.Contains(strings.Fields(ipoptsSolvers), strings.ToLower(name)) {
+		return fmt.Sprintf("%s, which has no linear solver %.64q; trilha uses its own.", opening, name)
+	}
+	return opening + ", running with linear solver of its own."
+}
+
+// printInvalidOption adds the words by which Ipopt's callers know an unknown option.
+func printInvalidOption(w io.Writer, cause error) {
+	if unknown, ok := errors.AsType[unknownOptionError](cause); ok {
+		printf(w, "OPTION_INVALID: Read Option: %.64q. It is not a valid option.\n", string(unknown))
+	}
 }
 
 func (*ipoptLayout) heading() string {

@@ -115,6 +115,9 @@ func (j *job) readModel() (*ampl.Model, error) {
 // otherwise find none, or that of an earlier run.
 func (j *job) refuse(cause error) int {
 	o := &outcome{err: cause, asIpopt: j.asIpopt()}
+	if o.asIpopt {
+		printInvalidOption(j.stderr, cause)
+	}
 	return j.fail(exitBadInput, errors.Join(cause, j.writeJSON(o), j.closeOutputs()))
 }
 
@@ -180,7 +183,7 @@ func (j *job) addReport(w io.Writer, level int) {
 	}
 	r := &report{w: w, level: level, config: &j.config, listSolution: !j.line.ampl && level > 0, asIpopt: j.asIpopt(), layout: ownLayout{}}
 	if r.asIpopt {
-		r.layout = &ipoptLayout{}
+		r.layout = &ipoptLayout{linearSolver: j.config.given["linear_solver"]}
 	}
 	j.reports = append(j.reports, r)
 }
