@@ -2,8 +2,11 @@ package nlp_test
 
 import (
 	"fmt"
+	"strings"
 	"testing"
 
+	"github.com/rs/zerolog"
+	"github.com/trilha-nlp/trilha/nlp"
 	"github.com/trilha-nlp/trilha/nlp/model"
 )
 
@@ -24,5 +27,17 @@ func TestASquareSystemTriesEachWayEarly(t *testing.T) {
 		if result.Counts.Factorizations > 200 {
 			t.Errorf("noise %v: %d factorisations", noise, result.Counts.Factorizations)
 		}
+	}
+}
+
+func TestALargeModelTriesBothUnitsBeforeItIsCalledInfeasible(t *testing.T) {
+	m := model.New()
+	x := m.Vars("x", 2100, model.Start(1e5))
+	m.Minimize(model.SumSquares(x...))
+	m.AtMost("impossible", model.SumSquares(x[:2]...), -1e10)
+	var log strings.Builder
+	result, _ := nlp.Solve(t.Context(), m.Problem(), &nlp.Settings{Logger: zerolog.New(&log).Level(zerolog.InfoLevel)})
+	if runs := strings.Count(log.String(), "in other units"); result.Status != nlp.LocallyInfeasible || runs != 1 {
+		t.Errorf("%s after %d runs in other units", result.Status, runs)
 	}
 }

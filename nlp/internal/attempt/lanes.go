@@ -21,6 +21,8 @@ const (
 	squareTurn = 100
 	// Each round of turns doubles their length, up to maxDoublings times.
 	maxDoublings = 4
+	// lastTurns is the length of a large model's one run in the other units.
+	lastTurns = 2
 )
 
 // lane is a way to run the filter loop, with its place in a solve. The ways fail on
@@ -105,6 +107,13 @@ func solveFilter(ctx context.Context, r *Runner) error {
 	if r.Judge.Rank > verdict.NotFeasible {
 		return nil
 	}
+	if large && r.units.twoWays {
+		// No lane of a large model works in the other units, and those may be all that keeps it from being feasible.
+		walk.warm, walk.paused, walk.otherUnits = false, false, true
+		if err := walk.takeTrial(ctx, r, r.Start, lastTurns*r.turn()); err != nil || r.Judge.Rank > verdict.NotFeasible {
+			return err
+		}
+	}
 	return seekFeasibleElsewhere(ctx, r)
 }
 
@@ -126,14 +135,19 @@ func seekFeasibleElsewhere(ctx context.Context, r *Runner) error {
 			start[j] = low + (high-low)*random.Float64()
 		}
 		walk.warm, walk.cautious, walk.paused, walk.otherUnits = false, true, false, r.units.twoWays && k > 0 && spread == spreads[k-1]
-		if err := walk.takeTurn(ctx, r, start, r.turn()); err != nil {
+		if err := walk.takeTrial(ctx, r, start, r.turn()); err != nil {
 			return err
-		}
-		if walk.paused && r.Judge.Rank > verdict.NotFeasible && !r.Judge.Decided() {
-			return walk.takeTurn(ctx, r, start, 0)
 		}
 	}
 	return nil
+}
+
+// takeTrial is a turn after which the lane goes on to its end if it has found a feasible point.
+func (l *lane) takeTrial(ctx context.Context, r *Runner, start []float64, budget int) error {
+	if err := l.takeTurn(ctx, r, start, budget); err != nil || !l.paused || r.Judge.Rank <= verdict.NotFeasible || r.Judge.Decided() {
+		return err
+	}
+	return l.takeTurn(ctx, r, start, 0)
 }
 
 // takeTurn runs or resumes the lane.
