@@ -72,14 +72,14 @@ func (b *branches) undercuts(feasible *stage, answer pairs.Answer) bool {
 		return !answer.Decided()
 	}
 	// Violations buy at most their multipliers.
-	const clearly, safety = 1e-5, 10
+	const safety = 10
 	bought := 0.0
 	for k, dual := range answer.Duals {
 		if !math.IsNaN(dual) {
 			bought += safety * feasible.user.backward * math.Abs(dual) * answer.Sizes[k]
 		}
 	}
-	return b.original.Sense*feasible.user.f < answer.Objective-answer.Accuracy-clearly*answer.Scale-bought
+	return b.original.Sense*feasible.user.f < answer.Objective-answer.Accuracy-clearlyLower*answer.Scale-bought
 }
 
 func (b *branches) conclude(answer pairs.Answer) *stage {

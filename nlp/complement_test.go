@@ -322,3 +322,29 @@ func TestStagesKeepTheLimitsAndTheBestPoint(t *testing.T) {
 		}
 	}
 }
+
+func TestPairsWithoutACorner(t *testing.T) {
+	for name, c := range map[string]struct {
+		bounds model.Option
+		want   float64
+	}{"a fixed variable frees its constraint": {model.Bounds(2, 2), 3}, "a free one makes an equality": {model.Start(2), 1}} {
+		m := model.New()
+		x, y := m.Var("x", c.bounds), m.Var("y")
+		m.Minimize(model.SumSquares(x.Shift(-2), y.Shift(-3)))
+		m.Complement("pair", y.Shift(-1), x)
+		wantClose(t, name, mustSolve(t, m.Problem(), nil).X, []float64{2, c.want}, 1e-7)
+	}
+}
+
+func TestAPairOnWhichOneBranchIsUndefined(t *testing.T) {
+	m := model.New()
+	x, y := m.Var("x", model.Lower(0), model.Start(1e-3)), m.Var("y", model.Lower(0), model.Start(5))
+	m.Minimize(x.Minus(model.Log(x).Scale(0.01)).Plus(y.Shift(-5).Square()))
+	m.Complement("pair", y, x)
+	result, err := nlp.Solve(t.Context(), m.Problem(), nil)
+	if err == nil {
+		wantClose(t, "X", result.X, []float64{0.01, 0}, 1e-7)
+	} else if !errors.Is(err, nlp.ErrNotSolved) || result.Status != nlp.Feasible {
+		t.Error(err)
+	}
+}

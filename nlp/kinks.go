@@ -92,8 +92,22 @@ func (t *stages) solveFirst(l *layer, iterations int) (*stage, error) {
 		}
 	}
 	end, err := t.solveStage(l.Solver, warm, iterations, "")
+	if err == nil && l.unfolding != nil && end.result.Status.Solved() && t.startIsLower(end) {
+		l.problem.Start = l.complete(start)
+		end, err = t.solveFrom(l.Solver, nil, iterations, "the start is feasible and better, so this run stays nearer to it")
+	}
 	if l.latest = nil; err == nil && end.result.Status.Solved() {
 		l.latest = end.result
 	}
 	return end, err
+}
+
+// startIsLower finds what the judge of a layer cannot, since the added variables did not start at their values.
+func (t *stages) startIsLower(success *stage) bool {
+	start := t.evaluateStart()
+	if gain := t.original.Sense * (success.user.f - start.f); start.c == nil || gain <= success.accuracy+clearlyLower*math.Abs(success.user.f) {
+		return false
+	}
+	t.considerStart(start)
+	return t.best != success && t.best.user.feasible && t.best.user.backward <= t.run.settings.FeasibilityTolerance
 }

@@ -315,3 +315,20 @@ func TestAStageDoesNotStartAtRoundOff(t *testing.T) {
 		t.Errorf("%d iterations", iterations)
 	}
 }
+
+// The added variables do not start at their values, so the smooth problem cannot know that the start is feasible.
+func TestAKinkedSuccessIsNoWorseThanItsStart(t *testing.T) {
+	for seed := range uint64(200) {
+		random, m := rand.New(rand.NewPCG(seed, 5)), model.New()
+		start := 3 * random.NormFloat64()
+		x := m.Var("x", model.Start(start))
+		wave := func() model.Expr {
+			return model.Sin(x.Scale(1 + 4*random.Float64()).Shift(random.NormFloat64())).Shift(2 * random.NormFloat64())
+		}
+		f := model.Max(wave(), wave(), wave()).Plus(model.Abs(wave()))
+		m.Minimize(f)
+		if result, first := mustSolve(t, m.Problem(), nil), f.Value(&nlp.Result{X: []float64{start}}); result.Objective > first+1e-4 {
+			t.Errorf("seed %d: from %v up to %v", seed, first, result.Objective)
+		}
+	}
+}

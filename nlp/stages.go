@@ -14,6 +14,9 @@ import (
 // A stage that others may follow gets this share of the iterations that are left, or else leastStage of them.
 const stageShare, leastStage = 8, 100
 
+// clearlyLower is the share of the objective's size by which a feasible point must beat a success.
+const clearlyLower = 1e-5
+
 // stages is a solve that is made of several smooth ones. They share its limits, its counts and its log.
 type stages struct {
 	*Solver // the user's

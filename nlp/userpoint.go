@@ -158,6 +158,9 @@ func (t *stages) result(end *stage) (*Result, error) {
 	}
 	slices.SortStableFunc(r.Violated, func(a, b Violation) int { return cmp.Compare(b.Amount, a.Amount) })
 	if r.Status = status; status.Solved() || status == Unbounded {
+		if r.Stop == IterationLimit && t.exhausted() == nil { // it was only the stage's share
+			r.Stop = NoProgress
+		}
 		return &r, end.cause
 	}
 	cause := cmp.Or(t.stop, t.exhausted())
