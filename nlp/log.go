@@ -6,7 +6,7 @@ import (
 	"github.com/trilha-nlp/trilha/filter"
 )
 
-// logSchema is the version of the records; docs/logs.md describes each field.
+// logSchema is the version of the records; docs/reference/logs.md describes each field.
 const logSchema = 1
 
 // maxLoggedViolations keeps the end record of a large infeasible model short.

@@ -54,7 +54,7 @@ type Result struct {
 
 	Residuals Residuals
 	// Backward has the errors that decide the Status. They do not depend on units, and
-	// docs/status.md defines them. The dual two can be +Inf at a point that is not feasible.
+	// docs/reference/statuses.md defines them. The dual two can be +Inf at a point that is not feasible.
 	Backward KKTErrors
 	// Absolute has the largest violation, the largest element of ∇f − Jᵀ Duals − BoundDuals,
 	// and the largest multiplier × distance to its bound, none of them divided by anything.

@@ -63,7 +63,7 @@ const (
 )
 
 // option is one row of the table from which the parser, "trilha -=" and
-// docs/options.md are all made.
+// docs/reference/options.md are all made.
 type option struct {
 	name, alias    string
 	values, preset string

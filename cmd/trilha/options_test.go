@@ -15,7 +15,7 @@ import (
 	"github.com/trilha-nlp/trilha/nlp"
 )
 
-var update = flag.Bool("update", false, "rewrite the tables in docs/options.md")
+var update = flag.Bool("update", false, "rewrite the tables in docs/reference/options.md")
 
 func (c call) configure(t *testing.T) config {
 	t.Helper()
@@ -185,7 +185,7 @@ func FuzzOptions(f *testing.F) {
 }
 
 func TestOptionsPageFollowsTheTable(t *testing.T) {
-	const path = "../../docs/options.md"
+	const path = "../../docs/reference/options.md"
 	var table strings.Builder
 	printOptionsAsMarkdown(&table)
 	idle := "```text\n" + strings.Join(idlePrefixes, "* ") + "*\n" + idleNames + "```\n"

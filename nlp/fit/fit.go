@@ -4,7 +4,7 @@
 //
 // [Curve] takes a model and its data, and [Solve] takes residuals. Both give the problem to
 // [nlp.Solve] with Gauss–Newton curvature, and return the parameters with their standard errors.
-// No derivatives are needed. docs/fitting.md is the manual.
+// No derivatives are needed. docs/reference/fitting.md is the manual.
 package fit
 
 import (

@@ -15,7 +15,7 @@ import (
 
 func readManual(t *testing.T) string {
 	t.Helper()
-	text, err := os.ReadFile("../../docs/logs.md")
+	text, err := os.ReadFile("../../docs/reference/logs.md")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -75,12 +75,12 @@ func TestManualListsTheFieldsOfRealLogs(t *testing.T) {
 	documented := documentedFields(manual)
 	for _, field := range slices.Sorted(maps.Keys(logged)) {
 		if !documented[field] {
-			t.Errorf("docs/logs.md lacks the field %q", field)
+			t.Errorf("docs/reference/logs.md lacks the field %q", field)
 		}
 	}
 	for _, field := range slices.Sorted(maps.Keys(documented)) {
 		if !logged[field] {
-			t.Errorf("docs/logs.md has the field %q, which none of realRuns logs", field)
+			t.Errorf("docs/reference/logs.md has the field %q, which none of realRuns logs", field)
 		}
 	}
 	for _, method := range nlp.Methods() {
@@ -88,7 +88,7 @@ func TestManualListsTheFieldsOfRealLogs(t *testing.T) {
 	}
 	for word := range words {
 		if !strings.Contains(manual, "`"+word+"`") {
-			t.Errorf("docs/logs.md lacks the kind, action or reason %q", word)
+			t.Errorf("docs/reference/logs.md lacks the kind, action or reason %q", word)
 		}
 	}
 }
@@ -107,7 +107,7 @@ func TestRecipesFindSomething(t *testing.T) {
 	}
 	recipes := regexp.MustCompile(`(?m)^jq .*`).FindAllString(readManual(t), -1)
 	if recipes == nil {
-		t.Error("docs/logs.md has no recipes")
+		t.Error("docs/reference/logs.md has no recipes")
 	}
 	for _, recipe := range recipes {
 		cmd := exec.CommandContext(t.Context(), "sh", "-c", recipe)

@@ -2,7 +2,7 @@
 //
 // [Read] turns a log into runs. A [Run] gives its verdict in plain words, its
 // figures as SVG or PNG, or all of that as one HTML page. The records and their
-// fields are described in docs/logs.md.
+// fields are described in docs/reference/logs.md.
 //
 // Figures are drawn on the vector canvas of gonum/plot, and can share one with
 // any other plot. The axes are this package's own: importing gonum/plot's root
