@@ -12,10 +12,16 @@ import (
 // root is the repository, from this folder.
 const root = ".."
 
-// read returns a file of the repository, with LF at the ends of its lines.
+// read returns a file of the repository.
 func read(t *testing.T, path string) string {
 	t.Helper()
-	text, err := os.ReadFile(filepath.Join(root, path))
+	return readFile(t, filepath.Join(root, path))
+}
+
+// readFile ends all lines with LF.
+func readFile(t *testing.T, path string) string {
+	t.Helper()
+	text, err := os.ReadFile(path)
 	if err != nil {
 		t.Fatal(err)
 	}
