@@ -34,11 +34,11 @@ PLATFORM_TAGS = {
 
 class VersionHook(MetadataHookInterface):
     def update(self, metadata: dict[str, Any]) -> None:
-        for source in sorted((REPOSITORY / COMMAND).glob("*.go")):
-            if found := re.search(r'^(?:const|\t) ?version += "(.+)"', source.read_text("utf-8"), re.MULTILINE):
-                metadata["version"] = found[1]
-                return
-        sys.exit(f"trilha: no Go source with a version in {REPOSITORY / COMMAND}: build in a whole clone")
+        source = REPOSITORY / COMMAND / "version.go"
+        found = re.search(r'const version = "(.+)"', source.read_text("utf-8")) if source.is_file() else None
+        if found is None:
+            sys.exit(f"trilha: no version in {source}: build in a whole clone")
+        metadata["version"] = found[1]
 
 
 class CommandHook(BuildHookInterface):  # type: ignore[type-arg]

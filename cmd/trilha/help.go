@@ -9,11 +9,8 @@ import (
 	"github.com/trilha-nlp/trilha/nlp"
 )
 
-const (
-	version = "0.1.0"
-	// ipoptVersion is the release whose options and output the command follows.
-	ipoptVersion = "3.14.0"
-)
+// ipoptVersion is the release whose options and output the command follows.
+const ipoptVersion = "3.14.0"
 
 // versionLine puts the dotted number second, where callers look for it.
 func versionLine(asIpopt bool) string {
