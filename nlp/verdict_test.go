@@ -116,7 +116,7 @@ func TestTheObstacleNamesItsPlace(t *testing.T) {
 	}
 }
 
-// The first row of the table in docs/reference/statuses.md, by hand.
+// The first row of the table in docs/reference/success-test.md, by hand.
 func TestBackwardInfeasibilityIsTheShareOfTheTerms(t *testing.T) {
 	for _, unit := range []float64{1e-20, 1, 1e15} {
 		m := model.New()

@@ -1,5 +1,5 @@
-// Package crew shares the parts of a job among threads. A job's parts are fixed by its data and
-// write to disjoint places, so its result is the same for any number of threads.
+// Package crew runs the solver's own loops on several threads. A job's parts are fixed by its data
+// and write to disjoint places, so its result is the same for any number of threads.
 package crew
 
 import (

@@ -1,10 +1,3 @@
-// Package findiff differentiates a vector function by finite differences that
-// never leave a box.
-//
-// The slope s(t) = (F(x + t·eⱼ) − F(x))/t is smooth in t, and s(0) is the
-// derivative. Each estimate extrapolates to t = 0 the polynomial through a few
-// slopes, which treats central and one-sided differences alike. [Differ] serves
-// checks and sensitivities, and [Adaptive] the iterations of a solve.
 package findiff
 
 import (

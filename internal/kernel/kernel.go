@@ -1,8 +1,13 @@
-// Package kernel holds the dense loops of the sparse factorisation. Matrices are stored by
-// columns: entry (i, j) of a matrix a is a[i+j*stride].
+// Package kernel holds the dense loops of the sparse factorisation, for AVX-512, AVX2 and portable Go.
+// [Best] chooses among them at run time. Matrices are stored by columns: entry (i, j) of a matrix a is
+// a[i+j*stride].
 //
 // The wrappers here check every bound before assembly runs. The build tag purego leaves the
-// assembly out.
+// assembly out. The tests run every set that the processor has, and
+//
+//	go test -tags purego ./internal/kkt
+//
+// runs the factorisation on the portable one.
 package kernel
 
 import "math"

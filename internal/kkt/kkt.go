@@ -1,9 +1,3 @@
-// Package kkt solves the linear systems of the optimisation methods, whose matrix is
-//
-//	K = ⎡ H + diag(primal)     Aᵀ    ⎤
-//	    ⎣        A          −dual·I  ⎦
-//
-// It picks the cheapest factorisation that proves accurate, and refines solutions.
 package kkt
 
 import (

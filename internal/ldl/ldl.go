@@ -1,12 +1,3 @@
-// Package ldl factorises sparse saddle-point matrices as P A Pᵀ = L D Lᵀ, with 1×1 and 2×2
-// blocks in D, and checks their inertia.
-//
-// A matrix is given by its lower triangle with a full diagonal. Its leading rows are
-// variables and the others constraints; the wanted inertia has one negative eigenvalue for
-// each constraint.
-//
-// There are two factorisations. A Leader chooses its pivots, and suits any values. A Follower
-// takes pivots that are fixed in advance, several times faster, and tells when they fail.
 package ldl
 
 // Status is the result of a factorisation.

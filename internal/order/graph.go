@@ -1,5 +1,6 @@
-// Package order finds elimination orders that keep a symmetric factor sparse.
-// An ordering returns nil once its context is done.
+// Package order finds elimination orders that keep a symmetric factor sparse, by minimum degree or
+// nested dissection, and the weighted matchings that choose 2×2 pivots. An ordering returns nil once
+// its context is done.
 package order
 
 import (

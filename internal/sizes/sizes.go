@@ -1,5 +1,14 @@
-// Package sizes gives each variable, each row and the objective a size. Multiply
-// any of them by a positive number, and its size is multiplied by the same.
+// Package sizes finds a typical magnitude for each variable, each constraint row and the objective,
+// so that the solver need not rely on the user's units. Multiply any of them by a positive number,
+// and its size is multiplied by the same. Where nothing tells a size, it is near 1.
+//
+// A user's factor or a start inside the bounds fixes a variable's size. The others are fitted to the
+// first derivatives, the Hessian's diagonal, the rows' residuals and, less so, the bounds, by least
+// squares on their logarithms (Curtis and Reid, "On the automatic scaling of matrices for Gaussian
+// elimination"). Where no function responds to a variable at the start, or one responds far too much,
+// the size grows from below until some function changes by its own size.
+//
+// That costs one evaluation and one or two sets of derivatives, and more where sizes must grow.
 package sizes
 
 import (

@@ -1,5 +1,3 @@
-// Package verdict says what a point is, whatever a method believes, and keeps the
-// best one. Its tests give the same answer in any units; docs/reference/statuses.md states them.
 package verdict
 
 import (
