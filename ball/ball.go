@@ -1,12 +1,3 @@
-// Package ball minimises a quadratic
-//
-//	φ(p) = gᵀp + ½ pᵀBp  subject to  ‖p‖₂ ≤ Δ,
-//
-// the subproblem of a trust-region method. B is symmetric and may be indefinite.
-//
-// [MoreSorensen] finds the global minimiser to a chosen accuracy. [Cauchy],
-// [Dogleg] and [Steihaug] are cheaper approximations, and [Path] gives the
-// minimisers for every radius at once. [Variety] adds linear equations.
 package ball
 
 import (

@@ -24,8 +24,20 @@ func ExampleMoreSorensen() {
 	// Output: p = (±1.732, -1.000), φ = -3.000, λ = 1.000
 }
 
-// The cheap steps on one problem.
 func Example() {
+	b, g := ball.NewDense(mat.NewDiagDense(2, []float64{1, 10})), []float64{2, 2}
+	step, radius := make([]float64, 2), 1.0
+	solver := ball.MoreSorensen{Tolerance: 1e-8}
+	result, err := solver.Solve(step, b, g, radius)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("p = %.3f, φ = %.3f\n", step, result.Value)
+	// Output: p = [-0.983 -0.181], φ = -1.682
+}
+
+// The cheap steps on one problem.
+func Example_approximations() {
 	b, g, step := ball.NewDense(mat.NewDiagDense(2, []float64{1, 10})), []float64{2, 2}, make([]float64, 2)
 	show := func(result ball.Result, err error) {
 		if err != nil {

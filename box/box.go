@@ -1,11 +1,3 @@
-// Package box minimises a smooth function subject to bounds on its variables:
-//
-//	minimise f(x)  subject to  l ≤ x ≤ u.
-//
-// [BETRA] is the active-set trust-region method of Andretta, "Um método de
-// restrições ativas para minimização em caixas", for dense and sparse Hessians.
-// [SPG] is the spectral projected gradient method, which needs gradients only.
-// Neither evaluates f outside the box.
 package box
 
 import (

@@ -10,7 +10,8 @@ import (
 )
 
 const (
-	// margin is the α of the filter's entries. H stays below ceiling times the first H, or 1.
+	// margin is the α of the filter's entries. The filter allows no H above ceiling times the run's
+	// first H, or 1. A leap of package tangent overrides that, as it does the entries.
 	margin, ceiling = 1e-4, 1e4
 	// roundOff is the relative noise in a value of f.
 	roundOff = 10 * vec.Epsilon
@@ -18,7 +19,7 @@ const (
 	reservedPairs = 256
 )
 
-// criterion decides which points the two phases may return, in the iteration from begin to end.
+// criterion says which points it admits from the two phases, in the iteration from begin to end.
 type criterion interface {
 	begin(x *standard.Point)
 	admitRestored(z *standard.Point) bool
@@ -55,7 +56,7 @@ func (a *acceptance) begin(x *standard.Point) {
 	a.temporary = a.iterate.Margin(margin)
 }
 
-// allows is the filter's test, with room for round-off in both measures.
+// allows is the filter's test, with room for round-off and noise in F. A negligible H always passes.
 func (a *acceptance) allows(p *standard.Point) bool {
 	if p.H <= a.task.Negligible {
 		return true

@@ -16,7 +16,7 @@ type Config struct {
 	Tangent     tangent.Phase
 	// Merit judges points by Martínez and Pilotta's merit function, not the filter.
 	Merit bool
-	// AlwaysRestore runs the restoration phase at every infeasible iterate.
+	// AlwaysRestore runs the restoration phase at every infeasible iterate, unless Stepwise is set.
 	// Otherwise, while the linearisation holds well, the Newton step of restoration
 	// is carried inside the optimality phase, which saves an evaluation and a
 	// factorisation.

@@ -1,7 +1,3 @@
-// Package filter is the outer loop of the solver: the filter method with inexact
-// restoration of Gonzaga, Karas and Vanti, "A globally convergent filter method
-// for nonlinear programming", and the merit function of Martínez and Pilotta on
-// the same two phases.
 package filter
 
 import "slices"

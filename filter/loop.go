@@ -18,18 +18,18 @@ func (l *Loop) iterate(ctx context.Context) error {
 	l.forbidIterate() // x's own pair, for this iteration
 	err := errRefused
 	for errors.Is(err, errRefused) { // the phases then run apart
-		if err = l.restore(ctx); err == nil { // z: more feasible, not forbidden
-			err = l.improve(ctx) // x: lower along the central path, not forbidden
+		if err = l.restore(ctx); err == nil { // z: more feasible and not forbidden, or x if this is skipped
+			err = l.improve(ctx) // x: along the central path; not forbidden, unless it leaps
 		}
 	}
 	if err != nil {
 		return err
 	}
-	return l.report(l.criterion.end(&l.x)) // unless f fell, the pair stays in the filter
+	return l.report(l.criterion.end(&l.x)) // unless f fell or x was feasible, the pair stays in the filter
 }
 
 // restore is the feasibility phase. It leaves z = x if that is feasible, or if the optimality
-// phase is to carry its Newton step. Where no z is admitted, the run ends without success.
+// phase is to carry its Newton step. Where z is neither admitted nor a solution, the run ends or pauses.
 func (l *Loop) restore(ctx context.Context) error {
 	if l.settled || l.restored || l.optimality != nil && (l.carry || l.isFeasible(&l.z)) {
 		return nil

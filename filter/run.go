@@ -47,7 +47,8 @@ func (l *Loop) Run(ctx context.Context, form *standard.Form, first *standard.Poi
 	if task.Multipliers.Fit(form); config.Warm {
 		form.SetUserDuals(&task.Multipliers, config.Duals)
 	}
-	// Where factorisations or evaluations are costly, the Newton step of both phases at once comes first.
+	// The first step carries restoration where factorisations or evaluations are costly, and where the
+	// linearisation is likely to hold: at a warm start, and on a quadratic program.
 	l.carry = !config.FeasibleFirst && l.carrying.allows(form.Frugal() || config.Warm || form.Quadratic() || !form.Stepper().System().Cheap())
 	l.moveTo(&l.x)
 	l.record = Iteration{

@@ -20,7 +20,7 @@ func isSquare(task *Task) bool { return !task.Form.Linear() && len(task.To.C) >=
 // runFreely takes full Newton steps from task.To, whatever H does on the way, while they do
 // not grow much. Unlike H, that test does not depend on the rows' units (Deuflhard, "Newton
 // Methods for Nonlinear Problems"). It needs the first step in the stepper, and moves
-// task.To only if H has fallen.
+// task.To only if H has fallen. Neither the filter nor its cap on H sees the points on the way.
 func (r *Newton) runFreely(ctx context.Context, task *Task, predicted float64, report *Report) (moved bool) {
 	form, goal := task.Form, task.To.H-leastShare*predicted
 	r.run = *task

@@ -27,8 +27,8 @@ const (
 
 var errEnough = errors.New("enough")
 
-// infeasibility is the problem min ½‖c/h₀‖² on the box. With its exact Hessian
-// BETRA leaves saddles of it, which Newton steps cannot.
+// infeasibility is the problem min ½‖c/h₀‖² on the box. With its Hessian, which is exact if the
+// problem's is, BETRA leaves saddles of it, which Newton steps cannot.
 type infeasibility struct {
 	solver   *box.Solver
 	problem  box.Problem

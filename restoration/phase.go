@@ -1,6 +1,3 @@
-// Package restoration is the feasibility phase of the filter method: from the
-// iterate x it finds a point z that is clearly more feasible, and that the filter
-// does not forbid.
 package restoration
 
 import (
@@ -13,7 +10,8 @@ import (
 
 // Phase is a restoration phase. The loop checks the point that it returns, and runs its own
 // phase when that point is not admitted. A phase that passes on what Task.Default returns changes
-// nothing. After one has returned a point of its own, it is called at every infeasible iterate.
+// nothing. After one has returned a point of its own, it is called at every infeasible iterate
+// of that run.
 type Phase interface {
 	// Restore writes into task.To the most feasible evaluated point that it finds
 	// strictly inside the bounds, and aims at one that task.Admit accepts. An

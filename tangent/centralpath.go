@@ -26,7 +26,8 @@ const (
 
 // CentralPath is the solver's optimality phase. It minimises the Lagrangian's
 // quadratic model on the true box cut by the radius, by walking the central path
-// out from z. The zero value is ready to use, by one solve at a time.
+// out from z. Where factorisations are costly, a carried walk is short, and may leap to a
+// point that Task.Admit refuses. The zero value is ready to use, by one solve at a time.
 type CentralPath struct {
 	model
 	trial

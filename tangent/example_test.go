@@ -19,7 +19,7 @@ func (s shortSteps) Improve(ctx context.Context, task *tangent.Task) (tangent.Re
 }
 
 // Short steps keep to the valley of the start.
-func ExamplePhase() {
+func Example() {
 	m := model.New()
 	x := m.Vars("x", 2, model.Start(2, 4))
 	m.Minimize(model.Cos(x[0].Scale(2)).Plus(x[1].Scale(0.01)))

@@ -1,6 +1,3 @@
-// Package tangent is the optimality phase of the filter method: from a restored
-// point z it lowers the objective on the linearised constraints, in a trust
-// region made of the level sets of a barrier.
 package tangent
 
 import (
@@ -13,10 +10,11 @@ import (
 
 // Phase is an optimality phase. The loop checks the point that it returns, and runs its own
 // phase when that point is not admitted. A phase that passes on what Task.Default returns
-// changes nothing. After one has returned a point of its own, no task asks it to carry.
+// changes nothing. After one has returned a point of its own, no task of that run asks it to carry.
 type Phase interface {
 	// Improve writes into task.To an evaluated point strictly inside the bounds
 	// that task.Admit accepts, and reports Moved; or reports that it found none.
+	// Only the solver's own phases may leap to a point that Admit refuses.
 	// An error ends the solve.
 	Improve(ctx context.Context, task *Task) (Report, error)
 }
@@ -39,7 +37,7 @@ type Task struct {
 	Negligible float64
 
 	Multipliers standard.Multipliers
-	// Radius bounds each |dⱼ|/max(1, |zⱼ|), and Mu is the barrier parameter at
+	// Radius bounds |dⱼ|/max(1, |zⱼ|) of each curved variable, and Mu is the barrier parameter at
 	// which the last walk ended.
 	Radius, Mu float64
 	// Barrier is the weight of Form.Barrier in the objective that Admit judges. A

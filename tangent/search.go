@@ -29,7 +29,7 @@ const (
 	poorEscape verdict = "saddle"
 )
 
-// descent is what a phase asks of a trial point, besides the filter's consent.
+// descent is what a phase asks of a trial point, besides the filter's consent or a leap.
 type descent interface {
 	// falls judges the evaluated task.To, at the share t of the step.
 	falls(task *Task, t float64) bool
@@ -41,7 +41,7 @@ type descent interface {
 type searcher struct {
 	d, y                 []float64
 	ratio                float64 // of the last point judged
-	leapCeiling          float64 // below this H the filter has no say
+	leapCeiling          float64 // below this H neither the filter nor its cap on H has a say
 	leapt                bool    // and it would have refused the last point judged
 	elastic              bool    // the step is not meant to meet the linearised rows
 	correction, residual []float64
@@ -52,8 +52,8 @@ func (s *searcher) along(d, y []float64) {
 	s.correction, s.residual = vec.Resize(s.correction, len(d)), vec.Resize(s.residual, len(y))
 }
 
-// search tries the whole step, its correction, and then points on the way back to z, which
-// lie on lower level sets of the barrier. It returns the share of the step that it took, or 0.
+// search tries the whole step, its correction if the filter alone refuses it, and then points on the
+// line back to z. It returns the share of the step that it took, or 0.
 func (s *searcher) search(task *Task, rule descent, report *Report) float64 {
 	report.Action = "full"
 	for t, tries := 1.0, 1; t > 0; t, tries = rule.shorten(t, tries), tries+1 {

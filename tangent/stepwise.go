@@ -35,8 +35,10 @@ const (
 // Stepwise is an optimality phase that linearises again after every step along
 // the path, and keeps μ and the bound multipliers from one call to the next, as
 // Wächter and Biegler do. It takes more evaluations than CentralPath, but spends no
-// factorisation on a model that does not hold. It sets Task.Barrier, and always
-// carries the residual. The zero value is ready to use, by one solve at a time.
+// factorisation on a model that does not hold. Some minimax fits, process models and
+// quasi-Newton runs are solved only this way. It sets Task.Barrier, always carries the
+// residual, and after many shortened steps may leap to a point that Task.Admit refuses.
+// The zero value is ready to use, by one solve at a time.
 type Stepwise struct {
 	model
 	searcher

@@ -14,6 +14,7 @@ import (
 // Textbook is algorithm 5.2.1 as the thesis has it: a box symmetric about z and
 // enlarged by the projected gradient, the Behling start, longest steps in the narrow
 // neighbourhood, and an evaluation at each point. Its radius is not relative to z.
+// Unlike the thesis, it measures the fall of the Lagrangian and not of f.
 // The zero value is ready to use, by one solve at a time.
 type Textbook struct {
 	model

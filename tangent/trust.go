@@ -16,8 +16,8 @@ const (
 	afterGood, afterShortened, afterPoor, afterRefused, steepestFall = 3, 1.5, 0.5, 0.125, 1e-3
 	// A step longer than this share of the radius has felt it.
 	nearRadius = 0.7
-	// shortSpan is the points of a walk after a model that was not good. A quasi-Newton
-	// model often is not, and gains nothing by short walks.
+	// shortSpan is the points of a walk after a model that was not good, on which a long
+	// one is wasted. A quasi-Newton model often is not, and gains nothing by short walks.
 	shortSpan = 4
 )
 

@@ -10,7 +10,7 @@ import (
 	"github.com/trilha-nlp/trilha/unconstrained"
 )
 
-func ExampleTrustRegion() {
+func Example() {
 	f := functions.Wood{}
 	problem := optimize.Problem{Func: f.Func, Grad: f.Grad, Hess: f.Hess}
 	result, err := optimize.Minimize(problem, []float64{-3, -1, -3, -1}, nil, &unconstrained.TrustRegion{Subproblem: unconstrained.Exact})
@@ -22,7 +22,7 @@ func ExampleTrustRegion() {
 }
 
 // The methods that need no Hessian.
-func Example() {
+func Example_withoutAHessian() {
 	f := functions.ExtendedRosenbrock{}
 	problem := optimize.Problem{Func: f.Func, Grad: f.Grad}
 	for _, method := range []optimize.Method{&unconstrained.DFP{}, &unconstrained.SR1{}, &unconstrained.TruncatedNewton{}} {

@@ -1,10 +1,3 @@
-// Package unconstrained adds to gonum's optimize package the classic methods that
-// it lacks: [TrustRegion] with four solvers of the subproblem, [DFP], [SR1] and
-// [TruncatedNewton], and the line search [Armijo]. All are used with
-// optimize.Minimize, and treat a NaN or infinite value as a step too long.
-//
-// The algorithms follow Ribeiro and Karas, "Otimização contínua", and Martínez
-// and Santos, "Métodos computacionais de otimização".
 package unconstrained
 
 import (

@@ -1,10 +1,3 @@
-// Package standard is the form in which the phases of the solver see a problem:
-//
-//	minimise f(x)  subject to  c(x) = 0,  Lower ≤ x ≤ Upper.
-//
-// Inequalities have slacks, fixed variables and presolved rows are gone, and f
-// and the rows are scaled. A Form comes from package nlp, and matters to users
-// who replace a phase.
 package standard
 
 import (

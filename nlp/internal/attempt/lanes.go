@@ -65,6 +65,7 @@ func (r *Runner) turn() int {
 	return max(shortestTurn, min(longestTurn, turnWork/(1+len(r.problem.Lower)+len(r.problem.RowLower))))
 }
 
+// isCheap is false for a large model, which has n + m of about 2,000 or more.
 func (r *Runner) isCheap() bool { return r.turn() > shortestTurn }
 
 func solveFilter(ctx context.Context, r *Runner) error {

@@ -1,5 +1,6 @@
-// Package attempt runs the methods on a checked problem, in one or more attempts, and shows
-// their points to the judge. Package nlp words the outcome.
+// Package attempt chooses the methods for a checked problem, and runs them in one or more
+// attempts. It shows their points to the judge of package verdict, which keeps the best and says
+// whether it is a solution. Package nlp words the outcome.
 package attempt
 
 import (
