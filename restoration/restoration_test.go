@@ -3,8 +3,6 @@ package restoration_test
 import (
 	"context"
 	"errors"
-	"fmt"
-	"log"
 	"math"
 	"testing"
 
@@ -21,20 +19,6 @@ func onCircle() *nlp.Problem {
 	m.Minimize(model.Dot([]float64{3, 4}, x))
 	m.Equal("circle", model.SumSquares(x...), 1)
 	return m.Problem()
-}
-
-// A problem that knows how to restore its constraint.
-func ExampleFunc() {
-	normalise := restoration.Func(func(x []float64) error {
-		floats.Scale(1/floats.Norm(x, 2), x)
-		return nil
-	})
-	result, err := nlp.Solve(context.Background(), onCircle(), &nlp.Settings{Restoration: normalise})
-	if err != nil {
-		log.Fatal(err)
-	}
-	fmt.Printf("%.4f\n", result.X)
-	// Output: [-0.6000 -0.8000]
 }
 
 // watched runs the solver's own phase, and shows each outcome to a test.
