@@ -19,6 +19,9 @@ const shownMismatches = 5
 // [*DerivativeError] if not. ParameterDerivatives is checked last, by changing each
 // of Parameters and putting it back.
 //
+// An element that is always zero may stay unwritten. A wrong second derivative is traced
+// to the objective or to one constraint.
+//
 // A nil x stands for a seeded point near Start, since a start of zeros and ones
 // hides many mistakes. No evaluation leaves the bounds, so fixed variables are
 // not checked. Each variable costs about six evaluations of every function.

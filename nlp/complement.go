@@ -6,6 +6,8 @@ package nlp
 //
 // For x ≥ 0 that is 0 ≤ c(x) ⊥ x ≥ 0. The constraint's own bounds hold as well, and must admit
 // zero; infinite ones do. A constraint or a variable can be in one Complement only.
+//
+// At a success the variable is exactly on a bound, or c(x) is zero to the tolerance of any equality.
 type Complement struct{ Constraint, Variable int }
 
 // Stationarity says what was shown of a point with complementarity. The kinds differ

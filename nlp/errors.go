@@ -6,8 +6,10 @@ import (
 )
 
 // The causes that errors.Is finds in the errors of this package.
+// docs/reference/errors.md says when each occurs.
 var (
-	// ErrNotSolved comes with a Result whose Status is not a success.
+	// ErrNotSolved comes with a Result whose Status is not a success, and from a
+	// sensitivity that has no solution to differentiate.
 	ErrNotSolved = errors.New("not solved")
 	// ErrDerivative comes from CheckDerivatives or a stalled solve, in a *DerivativeError.
 	ErrDerivative = errors.New("wrong derivatives")
@@ -29,7 +31,7 @@ var (
 
 // InputError says what is wrong with a Problem or with Settings, and where.
 type InputError struct {
-	// Err matches one of this package's Err values.
+	// Err matches one of the Err values of this package or of package model.
 	Err error
 	// Field is the field of Problem or Settings at fault.
 	Field string

@@ -28,7 +28,7 @@ type MultistartSettings struct {
 	// Radius·max(1, |Start[j]|) of Start[j]. Default 10.
 	Radius float64
 	// Distance tells solutions apart: two are one if no variable differs by more
-	// than Distance·max(1, its size). Default 1e-3.
+	// than Distance·max(1, its magnitude). Default 1e-3.
 	Distance float64
 	// Workers is the number of solves at once; the outcome does not depend on it.
 	// The default is GOMAXPROCS if the problem has Fork and Settings has no

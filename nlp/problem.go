@@ -13,19 +13,24 @@ type Entry = sparse.Entry
 //
 //	minimise f(x)  subject to  ConstraintLower ≤ c(x) ≤ ConstraintUpper,  Lower ≤ x ≤ Upper.
 //
-// Equal bounds make an equality or fix a variable. A bound of magnitude 1e19 or
-// more is absent. The functions are called on the goroutine that calls Solve (but see
-// Settings.DifferenceThreads), never outside Lower and Upper, and must not keep or
-// change x. An error or a non-finite value at a trial point shortens the step.
+// Equal bounds make an equality or fix a variable. An upper bound of 1e19 or more is
+// absent, and so is a lower bound of −1e19 or less.
+//
+// The functions are called on the goroutine that calls Solve (but see
+// Settings.DifferenceThreads), and never outside Lower and Upper. They must not keep or
+// change x, and their destinations do not arrive zeroed. An error or a non-finite value
+// at a trial point shortens the step.
 type Problem struct {
-	// Start is the first guess. Its length is the number of variables.
+	// Start is the first guess. Its length is the number of variables. It also tells the
+	// solver their magnitudes: from a start of 1 for a solution of 1e-12, the test of that
+	// variable's linear constraints is that much coarser.
 	Start []float64
 	// Lower and Upper bound the variables. Nil means no bounds on that side.
 	Lower, Upper []float64
 	// ConstraintLower and ConstraintUpper bound c(x). Their length is the number
 	// of constraints; one of them may be nil.
 	ConstraintLower, ConstraintUpper []float64
-	// Maximize turns the sense of the objective.
+	// Maximize asks for a maximum of f instead.
 	Maximize bool
 	// Complements ties constraints to the bounds of variables. Optional.
 	Complements []Complement
@@ -48,6 +53,7 @@ type Problem struct {
 	// HessianPattern lists the entries that can be nonzero. (i, j) and (j, i) are
 	// the same entry, and repeated entries add up. Nil means the dense lower
 	// triangle, row by row; an empty non-nil slice means that all is linear.
+	// Without a Hessian, it tells the approximation which variables are nonlinear.
 	HessianPattern []Entry
 
 	// LinearConstraints marks the constraints that are affine in x. Optional.

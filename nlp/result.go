@@ -52,14 +52,15 @@ type Result struct {
 	Duals       []float64 // one for each constraint
 	BoundDuals  []float64 // one for each variable
 
+	// Residuals has KKT errors that depend on the problem's units. With Backward, it decides the Status.
 	Residuals Residuals
-	// Backward has the errors that decide the Status. They do not depend on units, and
-	// docs/reference/statuses.md defines them. The dual two can be +Inf at a point that is not feasible.
+	// Backward has the backward errors, which do not depend on units; docs/reference/success-test.md
+	// defines them. Stationarity and Complementarity can be +Inf at a point that is not feasible.
 	Backward KKTErrors
 	// Absolute has the largest violation, the largest element of ∇f − Jᵀ Duals − BoundDuals,
 	// and the largest multiplier × distance to its bound, none of them divided by anything.
 	Absolute KKTErrors
-	// Sizes has the size that the solver found for each variable at the start.
+	// Sizes has the typical magnitude that the solver found for each variable at the start.
 	Sizes []float64
 	// Obstacle says in plain words which variable or constraint kept the point from being
 	// a success. It is empty at a success.
@@ -85,8 +86,8 @@ type Result struct {
 	Times  Times
 }
 
-// Residuals measures the KKT conditions on the unscaled problem, in the largest
-// element. With s = max(1, ‖∇f‖∞, mean|Duals|/100):
+// Residuals measures the KKT conditions on the unscaled problem. Each field is the largest
+// of its kind, and s = max(1, ‖∇f‖∞, mean|Duals|/100).
 type Residuals struct {
 	// Infeasibility is a constraint's violation over max(1, |its bound|).
 	Infeasibility float64
@@ -110,7 +111,7 @@ type Violation struct {
 	Amount float64 // distance from c(X) to its range
 }
 
-// Counts is the work of all attempts together.
+// Counts is the work of a whole solve, with any restarts and changes of method.
 type Counts struct {
 	Iterations int
 	// Evaluations counts the points at which f and c were evaluated, those of

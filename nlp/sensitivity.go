@@ -42,7 +42,9 @@ type Sensitivity struct {
 //
 // It reuses the solve's last factorisation. Where that is too far from the exact
 // system, as after BETRA or a quasi-Newton solve, the first call factorises once.
-// A problem without a Hessian has it taken by finite differences.
+// A problem without a Hessian has it taken by finite differences. The first call also
+// tests for degeneracy, with three more solves and one more Hessian. Moving the bounds of
+// a fixed variable needs exact first and second derivatives.
 //
 // The error matches [ErrNotSolved] if there is no solution to differentiate, and
 // [ErrNoSensitivity] if the solution has no derivative along this change. Where it

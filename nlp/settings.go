@@ -50,10 +50,10 @@ type Settings struct {
 	ViolationTolerance float64
 	// AcceptableTolerance bounds the residuals of an Acceptable point, which is returned
 	// when progress stops. Where they are round-off, the backward errors must meet
-	// Tolerance instead. Default 1e-6, or Tolerance if larger.
+	// Tolerance instead. Default 1e-6; a value below Tolerance is raised to it.
 	AcceptableTolerance float64
-	// MaxIterations limits the iterations of all attempts together. Default 3000;
-	// a negative value allows none and judges the start.
+	// MaxIterations limits the iterations of the whole solve, restarts included. Default 3000;
+	// a negative value allows none, and only tests the start.
 	MaxIterations int
 	// MaxEvaluations limits Counts.Evaluations. It is never passed: differences that would
 	// pass it are not begun. Default none.
@@ -63,13 +63,14 @@ type Settings struct {
 	// QuasiNewton approximates the Hessian even if the problem has one.
 	QuasiNewton bool
 	// LimitedMemory implies QuasiNewton, and limits the approximation to the latest
-	// 25 steps. Without it a problem of up to 200 nonlinear variables keeps 50.
+	// 25 steps. That matters only up to 200 nonlinear variables, which otherwise keep 50:
+	// larger problems keep 25 anyway, or 8 above 500.
 	LimitedMemory bool
 	// NoScaling turns automatic scaling off, unless the solve decides nothing without it.
 	// The problem's own factors still apply, and the verdict does not change.
 	NoScaling bool
 	// BoundPush is the relative distance by which the start is moved inside its
-	// bounds. In (0, 0.5); default 0.01.
+	// bounds. In (0, 0.5); default 0.01, or 1e-7 if WarmStart has multipliers.
 	BoundPush float64
 	// HaltOnError ends the solve at the first failed evaluation, in place of
 	// shortening the step.
@@ -78,7 +79,7 @@ type Settings struct {
 	// place of Problem.Start. Any of the three may be nil.
 	WarmStart *Result
 	// Restoration and Tangent replace a phase of the Filter, Textbook and Merit methods. They
-	// do not sway Auto, which gives problems without constraints and convex QPs to other methods.
+	// do not sway Auto, which may give a problem without constraints, or a convex QP, to another method.
 	Restoration restoration.Phase
 	Tangent     tangent.Phase
 	// Threads limits the goroutines of the linear algebra and of the solver's own loops.
@@ -91,12 +92,13 @@ type Settings struct {
 	// Logger receives the records of the run. The zero value is silent.
 	Logger zerolog.Logger
 	// Callback sees every iteration, the start (K = 0) included. An error stops
-	// the solve, and Solve's error wraps it.
+	// the solve, and Solve's error wraps it unless the point is a success already.
 	Callback func(*Iteration) error
 }
 
 // Iteration is the state after one iteration. It is valid during the callback only.
 type Iteration struct {
+	// K counts the iterations of the whole solve, and is 0 at the start.
 	K int
 	// Kind is "f" or "h" in a filter method, "start" for K = 0, and otherwise
 	// names the step of the method in use.
@@ -107,8 +109,10 @@ type Iteration struct {
 	// Objective is f(X). H is ‖c‖₂ of the scaled problem, as the filter sees it.
 	Objective, H float64
 	// KKTError is the largest residual at the last point with derivatives.
-	KKTError   float64
+	KKTError float64
+	// Radius is that of the trust region, and Mu the barrier parameter.
 	Radius, Mu float64
+	// FilterSize is the number of entries in the filter.
 	FilterSize int
 	// Counts is the work so far.
 	Counts  Counts

@@ -14,7 +14,8 @@ import (
 	"github.com/trilha-nlp/trilha/nlp/internal/pairs"
 )
 
-// Solve solves a problem once; see [Solver.Solve].
+// Solve looks for a local solution of a problem. Nil settings mean the defaults.
+// [Solver.Solve] describes the result and the errors.
 func Solve(ctx context.Context, problem *Problem, settings *Settings) (*Result, error) {
 	began := time.Now()
 	solver, err := NewSolver(problem)
@@ -28,6 +29,9 @@ func Solve(ctx context.Context, problem *Problem, settings *Settings) (*Result, 
 // solves the start, the bounds, the scales and what the functions compute may
 // change; the sizes, the patterns and the function fields may not. One Solver
 // serves one goroutine at a time, and any number of Solvers can run at once.
+//
+// Without a WarmStart, the result does not depend on earlier solves. A warm solve of a smooth
+// problem allocates only its Result, unless it has a MaxTime or needs a phase for the first time.
 type Solver struct {
 	problem  *Problem
 	original original.Problem
@@ -100,6 +104,10 @@ func (s *Solver) readBounds() {
 //
 // A solve that stalls looks for a wrong derivative, and for a function that misuses
 // its arguments. If it finds one, the error also holds a [*DerivativeError].
+//
+// The context and MaxTime are also watched during the set-up, factorisations and finite
+// differences. A panic in one of the problem's functions reaches the caller's goroutine,
+// and leaves the Solver usable.
 func (s *Solver) Solve(ctx context.Context, settings *Settings) (*Result, error) {
 	return s.solve(ctx, settings, time.Now())
 }

@@ -10,6 +10,21 @@ import (
 	"github.com/trilha-nlp/trilha/nlp/fit"
 )
 
+// A decay is fitted to seven readings.
+func Example() {
+	hours := []float64{0, 1, 2, 3, 4, 6, 8}
+	level := []float64{10.1, 7.3, 5.6, 4.0, 3.1, 1.6, 0.9}
+	decay := func(t float64, p []float64) float64 { return p[0] * math.Exp(-p[1]*t) }
+
+	result, err := fit.Curve(context.Background(), decay, hours, level, []float64{1, 1}, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.3f ± %.3f\n", result.Parameters, result.StandardErrors())
+	// Output: [10.051 0.302] ± [0.083 0.005]
+}
+
+// The report, with names for the parameters.
 func ExampleCurve() {
 	hours := []float64{0, 1, 2, 3, 4, 6, 8}
 	level := []float64{10.1, 7.3, 5.6, 4.0, 3.1, 1.6, 0.9}

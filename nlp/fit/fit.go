@@ -1,10 +1,3 @@
-// Package fit finds the parameters p of a model that fit data:
-//
-//	minimise ½ Σᵢ ρ(wᵢ·rᵢ(p)²)   subject to   bounds on p and on any constraints c(p).
-//
-// [Curve] takes a model and its data, and [Solve] takes residuals. Both give the problem to
-// [nlp.Solve] with Gauss–Newton curvature, and return the parameters with their standard errors.
-// No derivatives are needed. docs/reference/fitting.md is the manual.
 package fit
 
 import (
@@ -17,7 +10,8 @@ import (
 // Problem describes the residuals. Its functions are never called outside the bounds, and must
 // not keep or change p. An error or a non-finite value at a trial point shortens the step.
 type Problem struct {
-	// Start is the first guess. Its length is the number of parameters.
+	// Start is the first guess. Its length is the number of parameters. Values of the right
+	// magnitude help most, but zero serves too.
 	Start []float64
 	// Observations is the number of residuals.
 	Observations int
@@ -31,7 +25,7 @@ type Problem struct {
 	JacobianPattern []nlp.Entry
 }
 
-// Options holds all that a fit can do without. The zero value of each field, and a nil
+// Options holds the optional parts of a fit. The zero value of each field, and a nil
 // *Options, mean the default.
 type Options struct {
 	// Names name the parameters in the report and in errors. Default p[0], p[1], ….
@@ -84,9 +78,10 @@ type Constraints struct {
 
 func (c *Constraints) count() int { return max(len(c.Lower), len(c.Upper)) }
 
-// Solve fits a problem. Bad input gives no result and an [*nlp.InputError]. Any other fit returns
-// its best point and, unless that is a success, an error that matches [nlp.ErrNotSolved] and
-// also the error of the context or the callback if that stopped it.
+// Solve finds the parameters that minimise the cost of a problem's residuals. Bad input gives
+// no result and an [*nlp.InputError]. Any other fit returns its best point and, unless that is
+// a success, an error that matches [nlp.ErrNotSolved] and also the error of the context or the
+// callback if that stopped it.
 func Solve(ctx context.Context, problem *Problem, options *Options) (*Result, error) {
 	if problem == nil {
 		return nil, inputError(nlp.ErrMissingFunction, "Problem", "the problem is nil")

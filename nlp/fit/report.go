@@ -17,7 +17,7 @@ const (
 )
 
 // String returns a report: the status, the parameters with their standard errors and states,
-// the active constraints, and the strongest correlations.
+// the active constraints, and the strongest correlations. It lists up to 50 parameters.
 func (r *Result) String() string {
 	var text strings.Builder
 	if fmt.Fprintf(&text, "%s", r.Status); !r.Status.Solved() {

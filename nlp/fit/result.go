@@ -26,6 +26,7 @@ type Result struct {
 	Status nlp.Status
 	Stop   nlp.Stop
 
+	// Parameters is the best point that was found.
 	Parameters []float64
 	// States has an element for each parameter. A fit that was cut short cannot tell Undetermined.
 	States []State
@@ -45,6 +46,7 @@ type Result struct {
 	Sigma float64
 
 	// Evaluations counts the calls of the residual function, those of differences included.
+	// For Curve, one call is a pass over all the data.
 	Evaluations, Jacobians, Iterations int
 
 	names, constraintNames []string

@@ -16,6 +16,10 @@ import (
 // Where it is undefined it returns an error, NaN or an infinity. The solver then
 // shortens its step, and a difference takes the other side. A difference does not
 // know the bounds of the variables, and may pass them.
+//
+// The steps of differences adapt to the function, so arguments may be in any units, or
+// zero. With many arguments, nlp.Settings.QuasiNewton saves the calls for Hessians.
+// Within one solve, all calls are on the goroutine that called Solve.
 type Function struct {
 	// Func returns the value.
 	Func func(args []float64) (float64, error)
@@ -25,7 +29,7 @@ type Function struct {
 	// (0,0), (1,0), (1,1), (2,0) and so on. Nil means differences of Grad or Func.
 	Hessian func(values, args []float64) error
 	// Concurrent promises that the code is safe for concurrent use. Without it the
-	// functions of a model take turns, also in nlp.Multistart, and so must not
+	// functions of a model run one at a time, also in nlp.Multistart, and so must not
 	// evaluate each other through the model.
 	Concurrent bool
 }

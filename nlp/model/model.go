@@ -1,13 +1,3 @@
-// Package model builds a problem from expressions, and gives it exact sparse first
-// and second derivatives.
-//
-// Variables, parameters and numbers are all of type [Expr]. The calls that build a
-// model return no errors: the Model keeps the first one, and [Model.Err] and
-// nlp.Solve return it.
-//
-// A Model is built on one goroutine, and forming an expression is building. Any
-// number may then read it, write it out and solve its Problems at once, as long as
-// no parameter is being set.
 package model
 
 import (

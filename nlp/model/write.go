@@ -14,7 +14,7 @@ import (
 
 // WriteNL writes the model as a text .nl file, with the present values of the
 // parameters. Variables and constraints keep their order. For Erf, Lgamma or a Go
-// function of variables it writes nothing, and returns an [ErrNotWritable].
+// function of variables it writes nothing, and returns an error that matches [ErrNotWritable].
 func (m *Model) WriteNL(w io.Writer) error {
 	program, err := m.writable()
 	if err != nil {
