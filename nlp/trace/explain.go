@@ -163,7 +163,7 @@ func rejectionInWords(reason string) string {
 	case "undefined":
 		return "that a function or derivative was undefined there"
 	case "filter":
-		return "that an earlier point was both more feasible and better"
+		return "that it was too infeasible, or gained too little on an earlier point in both feasibility and objective"
 	case "saddle":
 		return "that it did not lead out of a saddle"
 	case "ratio":

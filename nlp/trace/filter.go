@@ -7,9 +7,10 @@ import (
 	"github.com/trilha-nlp/trilha/internal/vec"
 )
 
-// Filter draws the last attempt in the (h, f) plane: the iterates, the two
-// phases of each iteration, and the region that the filter forbids at the end. If
-// h is always zero, it draws f against the iteration.
+// Filter draws the last attempt in the (h, f) plane: the iterates, the steps
+// between them by phase, and the region that the filter forbids at the end. If
+// h is always zero, it draws f against the iteration. Of an attempt that resumes a
+// paused one, only the entries made since are shaded.
 func (r *Run) Filter() Figure { return r.figure(r.filterChart(r.lastAttempt())) }
 
 func (r *Run) filterChart(attempt Attempt) chart {

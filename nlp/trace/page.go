@@ -117,7 +117,7 @@ func (p *page) figures(r *Run) error {
 	}
 	all = append(all,
 		captioned{r.Convergence(), "The KKT error is the largest of the residuals of feasibility, stationarity and complementarity."},
-		captioned{r.TrustRegion(), "The radius shrinks where the quadratic model predicts badly; μ falls as the iterates near their bounds."},
+		captioned{r.TrustRegion(), "The radius shrinks where the quadratic model predicts badly; μ falls toward zero near a solution."},
 		captioned{r.Time(), timeCaption})
 
 	p.WriteString(`<div class="figures">`)
@@ -139,11 +139,13 @@ func (a Attempt) caption(shaded bool) string {
 		return strings.TrimSuffix(text, ".") + ": " + a.Reason + "."
 	}
 	if slices.ContainsFunc(a.Iterations, func(it Iteration) bool { return it.Restoration.Action != "" }) {
-		text += " Restoration lowers h and the tangent step improves f; near a solution one step does both."
+		text += " Restoration lowers h and the tangent step aims at a better f. " +
+			"While the linearised constraints predict well, one step does both."
 	}
 	if shaded && len(undominatedEntries(a.Iterations, 1)) > 0 {
-		text += " An h-iteration leaves a corner where it began, and no later iterate may enter the region behind it. " +
-			"The shading is the filter at the end, so earlier iterates may lie in it."
+		text += " An h-iteration leaves a corner where it began, and the filter forbids the region behind it. " +
+			"The shading is the filter at the end, so earlier iterates may lie in it. " +
+			"So may one whose h is round-off, a leap past the filter, and the point where a restoration gave up."
 	}
 	return text
 }
