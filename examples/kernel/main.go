@@ -1,11 +1,3 @@
-// Command kernel is a small Jupyter kernel for Go, made for trilha's notebooks.
-//
-//	kernel install          register the kernel with Jupyter, for this user
-//	kernel serve FILE       serve the connection file FILE; Jupyter calls this
-//
-// Each cell is compiled by the go command, in the module that holds the
-// notebook, and runs as a process of its own. Declarations persist between
-// cells and values do not. A line "%%" starts the body of main.
 package main
 
 import (

@@ -10,7 +10,7 @@ var (
 	// ErrFormat marks a file that is damaged, cut short, or not a .nl file.
 	ErrFormat = errors.New("invalid .nl file")
 	// ErrUnsupported marks a valid file that needs a feature which a smooth
-	// solver lacks, such as complementarity constraints.
+	// solver lacks, such as logical constraints or external functions.
 	ErrUnsupported = errors.New("unsupported feature")
 	// ErrTooLarge marks a file beyond the limits of the reader.
 	ErrTooLarge = errors.New("model too large")

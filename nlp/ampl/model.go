@@ -1,8 +1,3 @@
-// Package ampl reads problems in the .nl format, as AMPL, Pyomo and JuMP write
-// it, and writes answers in the .sol format. The problems come with exact sparse
-// first and second derivatives.
-//
-// The format is described in David Gay, "Writing .nl Files".
 package ampl
 
 import (

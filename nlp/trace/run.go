@@ -1,19 +1,11 @@
-// Package trace reads the solver's log back, explains it and draws it.
-//
-// [Read] turns a log into runs. A [Run] gives its verdict in plain words, its
-// figures as SVG or PNG, or all of that as one HTML page. The records and their
-// fields are described in docs/reference/logs.md.
-//
-// Figures are drawn on the vector canvas of gonum/plot, and can share one with
-// any other plot. The axes are this package's own: importing gonum/plot's root
-// package would parse twelve fonts at every start of the trilha command.
 package trace
 
 // Run is what a log says about one solve.
 type Run struct {
 	// Start is nil if the log begins after the solve did.
 	Start *Start
-	// Attempts has at least one element. The solver makes another after a failure.
+	// Attempts has at least one element. The solver makes another when it
+	// changes its strategy, as after a failure.
 	Attempts []Attempt
 	// End is nil if the log was cut short, or the problem was refused.
 	End *End

@@ -1,6 +1,13 @@
 // Package show puts pictures into the output of a notebook cell, and checks a
-// cell's results. It serves the notebooks beside it, and is no part of the
-// solver's API: like a failed check, a failed drawing panics, which fails the cell.
+// cell's results.
+//
+//	result := show.Must(nlp.Solve(context.Background(), m.Problem(), nil))
+//	show.Check("the point is optimal", result.Status == nlp.Optimal)
+//
+// [Row] and [Large] draw a [Plane] or a figure of package trace, and [PNG] and [SVG]
+// show an image of your own. The package serves the notebooks beside it, and is no
+// part of the solver's API: like a failed check, a failed drawing panics, which
+// fails the cell.
 package show
 
 import (
@@ -41,6 +48,7 @@ func Large(picture Picture) { PNG(render(840, 560, []Picture{picture})) }
 func PNG(data []byte) { display("image/png", data) }
 
 // SVG shows the image that write produces, for instance a trace.Figure's WriteSVG.
+// Jupyter may hide a saved SVG until you trust the notebook.
 func SVG(write func(io.Writer) error) {
 	var svg bytes.Buffer
 	OK(write(&svg))
