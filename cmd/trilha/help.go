@@ -48,8 +48,8 @@ ipopt.opt in the current folder; the last source wins.
 Methods, for method=:
   %s
 
-Exit status: 0 solved, 1 not solved, 2 bad input, 3 output not written or
-internal error. Under -AMPL or -o it is 0 whenever the .sol was written.
+Exit status: 0 solved, 1 not solved, 2 bad input, 3 output not written, out of
+memory or internal error. Under -AMPL or -o it is 0 whenever the .sol was written.
 Ctrl-C stops the solve and reports the best point.
 `
 

@@ -9,7 +9,8 @@
 // The first form prints the iterations and the solution. The second is the one
 // that Pyomo, JuMP and AMPL use: it writes model.sol. Under the name ipopt, the
 // version line and the output take the form that Ipopt's callers parse.
-// "trilha --help" lists the flags and "trilha -=" the options.
+// The third draws a log. "trilha --help" lists the flags and "trilha -=" the
+// options; docs/reference/command.md is the manual.
 package main
 
 import (

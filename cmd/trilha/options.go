@@ -96,7 +96,7 @@ var options = []option{
 	},
 	{
 		name: "dual_inf_tol", values: "a number > 0", preset: "tol",
-		help: "A tighter limit than tol for stationarity and complementarity; both must hold.",
+		help: "Replaces tol for stationarity and complementarity, if it is smaller.",
 		set:  func(c *config, v string) error { return setPositive(&c.dualTolerance, v) },
 	},
 	{
@@ -111,7 +111,7 @@ var options = []option{
 	},
 	{
 		name: "max_iter", alias: "maxit", values: "an integer ≥ 0", preset: "3000",
-		help: "Limit on the iterations; 0 judges the start.",
+		help: "Limit on the iterations of all attempts together; 0 only tests the start.",
 		set: func(c *config, v string) error {
 			err := setInteger(&c.settings.MaxIterations, v, 0, math.MaxInt32)
 			c.settings.MaxIterations = cmp.Or(c.settings.MaxIterations, -1) // the library's word for none
@@ -173,15 +173,17 @@ var options = []option{
 	},
 	{
 		name: "nlp_scaling_method", values: "auto, gradient-based, equilibration-based, user-scaling, none", preset: "auto",
-		help: "auto takes the scaling_factor suffix where it is set and the model's sizes elsewhere; " +
-			"user-scaling takes the suffix alone, with 1 for a constraint that has none, and the two -based values the sizes alone.",
+		help: "auto takes the scaling_factor suffix where it is set and automatic scaling elsewhere; " +
+			"user-scaling takes the suffix alone, with 1 for a constraint that has none; the others ignore the suffix. " +
+			"Under user-scaling and none, automatic scaling remains as a fallback.",
 		set: func(c *config, v string) error {
 			return setChoice(&c.scaling, v, "auto", "gradient-based", "equilibration-based", "user-scaling", "none")
 		},
 	},
 	{
 		name: "obj_scaling_factor", values: "a number", preset: "1",
-		help: "A size other than 1 replaces the objective's automatic scale; a negative sign turns its sense, and 0 acts as objno=0.",
+		help: "A size other than 1 replaces the objective's automatic scale, or multiplies its suffix; " +
+			"a negative sign turns its sense, and 0 acts as objno=0.",
 		set: func(c *config, v string) error {
 			x, ok := parseNumber(v)
 			if !ok || math.IsInf(x, 0) {
@@ -197,7 +199,7 @@ var options = []option{
 		set:  func(c *config, v string) error { return setInteger(&c.objective, v, 0, math.MaxInt32) },
 	},
 	{
-		name: "bound_push", values: "a number > 0", preset: "0.01",
+		name: "bound_push", values: "a number > 0", preset: "0.01; 1e-7 in a warm start",
 		help: "Relative distance by which the start is moved inside its bounds; at most 0.49 is used.",
 		set:  func(c *config, v string) error { return setPositive(&c.settings.BoundPush, v) },
 	},
