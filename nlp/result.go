@@ -23,9 +23,9 @@ type Stop string
 
 // The reasons to stop.
 const (
-	Converged        Stop = "converged" // a verdict was reached
-	NoProgress       Stop = "no progress"
-	NoiseLimit       Stop = "noise" // the point is as accurate as the functions' noise allows
+	Converged        Stop = "converged"   // Optimal, LocallyInfeasible or Unbounded was shown, or a fit succeeded
+	NoProgress       Stop = "no progress" // the point may still be Acceptable
+	NoiseLimit       Stop = "noise"       // the point is as accurate as the functions' noise allows
 	IterationLimit   Stop = "iteration limit"
 	EvaluationLimit  Stop = "evaluation limit"
 	TimeLimit        Stop = "time limit" // MaxTime or the context's deadline

@@ -145,7 +145,7 @@ func (a Attempt) caption(shaded bool) string {
 	if shaded && len(undominatedEntries(a.Iterations, 1)) > 0 {
 		text += " An h-iteration leaves a corner where it began, and the filter forbids the region behind it. " +
 			"The shading is the filter at the end, so earlier iterates may lie in it. " +
-			"So may one whose h is round-off, a leap past the filter, and the point where a restoration gave up."
+			"So may one whose h is negligible, a leap past the filter, and the point where a restoration gave up."
 	}
 	return text
 }
