@@ -195,6 +195,27 @@ func TestAPenaltyWallIsNoSuccess(t *testing.T) {
 	}
 }
 
+// From 1 the first step lands on the wall at 1.5, and a forward difference there crosses it.
+func TestADifferenceAcrossAWallIsNoSlope(t *testing.T) {
+	x := []float64{1, 2, 3}
+	for _, penalty := range []float64{1e6, 1e8, 1e10, 1e100} {
+		line := func(x float64, p []float64) float64 {
+			if p[0] > 1.5 {
+				return penalty
+			}
+			return p[0] * x
+		}
+		for _, start := range []float64{1, 1.5} {
+			for _, slope := range []float64{0.7, 2} {
+				got, err := fit.Curve(t.Context(), line, x, []float64{slope, 2 * slope, 3 * slope}, []float64{start}, nil)
+				if err == nil && math.Abs(got.Parameters[0]-slope) > 1e-6 {
+					t.Errorf("penalty %g, start %g, slope %g:\n%v", penalty, start, slope, got)
+				}
+			}
+		}
+	}
+}
+
 func TestABrokenLine(t *testing.T) {
 	broken := func(x float64, p []float64) float64 { return p[0] + p[1]*max(0, x-p[2]) }
 	for count := 20; count < 60; count++ {

@@ -37,8 +37,8 @@ type objective struct {
 	step      *step // nil until needed
 	// force is the norm of the residuals' pulls on the cost, which a robust loss bounds.
 	force float64
-	// signal is the norm of the misfits at the start.
-	signal float64
+	// signal is the norm of the misfits at the start, and firstRoundOff that of their round-off.
+	signal, firstRoundOff float64
 }
 
 func newObjective(ctx context.Context, halt context.CancelCauseFunc, in *input) *objective {
@@ -81,7 +81,7 @@ func (o *objective) linearize(x []float64) error {
 	}
 	o.curvature.arrive()
 	o.failed.Store(nil)
-	o.modelled = true
+	o.modelled, o.firstRoundOff = true, cmp.Or(o.firstRoundOff, o.function.RoundOff)
 	return nil
 }
 

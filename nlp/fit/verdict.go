@@ -16,6 +16,9 @@ const (
 	// lopsided is the ratio of one parameter's term to the others' from which its magnitude may
 	// be far more than the distance over which the model is smooth, as that of a date is.
 	lopsided = 1e4
+	// Terms that have swollen so much since the start may come from a forward difference across
+	// a jump, and their round-off would hide any residual.
+	swollen = 1e6
 	// The noise is known within sameNoise of where it was measured, in the parameters' lengths.
 	sameNoise = 0.05
 	// At a stationary point, no free column has a cosine above orthogonal with the residuals.
@@ -123,7 +126,8 @@ func (f *fitter) trusts(s *step) bool {
 			least, most = min(least, column.Norm*f.length(j)), max(most, column.Norm*f.length(j))
 		}
 	}
-	return f.function.Exact() || s.inverse.Margin >= clearMargin && most <= lopsided*max(least, f.force)
+	smooth := most <= lopsided*max(least, f.force) && f.function.RoundOff <= swollen*f.firstRoundOff
+	return f.function.Exact() || s.inverse.Margin >= clearMargin && smooth
 }
 
 // stationary judges a base at which the solver got no further, although its step promises a gain.
