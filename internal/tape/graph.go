@@ -11,6 +11,9 @@
 // a sparse product that is formed row by row. Sums contribute nothing to it, so
 // the cost follows the small nonlinear elements. Nothing here is recursive.
 //
+// Linear rows and the quadratic terms of the objective are differentiated once, by Compile.
+// Large programs run on several threads, with the same bits for any number of them.
+//
 // An expression of data has a value in each row of the data. Its sum over the rows
 // is a single call, of a function that runs one copy of it on blocks of rows.
 package tape

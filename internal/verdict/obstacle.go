@@ -21,7 +21,7 @@ func (j *Judge) Obstacle(variableName, rowName func(int) string) string {
 		amount, _ := original.Violation(s.C[i], p.RowLower[i], p.RowUpper[i])
 		return fmt.Sprintf("constraint %q is violated by %.3g", rowName(i), amount)
 	case !s.Defined:
-		return "there are no derivatives at this point"
+		return "the derivatives at this point were not yet computed, or are undefined"
 	}
 	at := s.unsettled
 	if s.Backward.Complementarity > s.Backward.Stationarity {
