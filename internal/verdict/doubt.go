@@ -12,6 +12,8 @@ const (
 	// Multipliers explode if they end this many times the objective's size, and this
 	// many times what they were when they first meant something.
 	hugeForce, forceGrowth = 1e3, 10
+	// From drowningForce times its size, they have exploded however early they got there.
+	drowningForce = 1e10
 	// The shares of their sizes by which variables leave a point with exploding
 	// multipliers, and a flat one.
 	downhillStep, flatStep = 0.1, 1e-3
@@ -29,6 +31,12 @@ func (m *meter) largestForce(s *Point) (largest float64) {
 		}
 	}
 	return largest
+}
+
+// Exploded reports that the multipliers of Best have exploded.
+func (j *Judge) Exploded() bool {
+	force, size := j.largestForce(&j.Best), j.sizes.Objective
+	return force > drowningForce*size || force > hugeForce*size && force > forceGrowth*j.firstForce
 }
 
 // StartIsLower reports that the point of the sizes is feasible and lower than a success.
@@ -55,7 +63,7 @@ func (j *Judge) LowerNeighbour() (neighbour []float64) {
 		return nil
 	}
 	p.Quietly(func() {
-		if force := j.largestForce(s); force > hugeForce*j.sizes.Objective && force > forceGrowth*j.firstForce {
+		if j.Exploded() {
 			neighbour = j.downhill(s)
 		} else if len(s.flat) > 0 && !p.QuadraticObjective {
 			neighbour = j.besideFlat(s)

@@ -44,13 +44,27 @@ func (r *Runner) Solve(ctx context.Context) error {
 		r.Options.Push = min(r.Options.Push, WarmPush)
 		return r.solveAgain(ctx, start, "the start is feasible and better, so this run stays nearer to it")
 	}
-	if cold && r.isCheap() && (r.Method == auto || r.Method == filterName) && r.Judge.OnAsymptote() {
+	hasLanes := r.Method == auto || r.Method == filterName
+	if cold && r.isCheap() && hasLanes && r.Judge.OnAsymptote() {
 		return r.solveCautiously(ctx, start)
 	}
-	if lower := r.Judge.LowerNeighbour(); lower != nil {
+	switch lower := r.Judge.LowerNeighbour(); {
+	case lower == nil:
+		return nil
+	case hasLanes && r.Judge.Exploded():
+		return r.solveStepwise(ctx, lower)
+	default:
 		return r.solveAgain(ctx, lower, "the KKT conditions prove little here, so this run starts at a lower point")
 	}
-	return nil
+}
+
+// solveStepwise gives one turn to a run whose relaxed rows keep the multipliers finite. A walk
+// would explode them again, as on products that must be zero, and stop where it is.
+func (r *Runner) solveStepwise(ctx context.Context, start []float64) error {
+	l := &r.lanes[0]
+	l.warm, l.cautious, l.paused, l.stepwise, l.otherUnits = false, false, false, true, false
+	r.reason = "the multipliers exploded, so this run starts at a lower point, one step of the path at a time"
+	return l.takeTurn(ctx, r, start, shortestTurn)
 }
 
 // solveCautiously gives one turn to a run from the start that seeks feasibility first.
