@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"reflect"
+	"runtime"
 	"slices"
 	"sync"
 	"testing"
@@ -107,7 +108,11 @@ func TestDeadlines(t *testing.T) {
 	past, cancel := context.WithDeadline(t.Context(), time.Now().Add(-time.Second))
 	defer cancel()
 	for ctx, settings := range map[context.Context]*nlp.Settings{past: nil, t.Context(): {MaxTime: time.Nanosecond}} {
-		result, err := nlp.Solve(ctx, hs71Functions(), settings)
+		p := hs71Functions()
+		if f := p.Func; runtime.GOOS == "windows" { // where the whole solve fits within one tick of the clock
+			p.Func = func(x []float64) (float64, error) { time.Sleep(50 * time.Millisecond); return f(x) }
+		}
+		result, err := nlp.Solve(ctx, p, settings)
 		if !errors.Is(err, context.DeadlineExceeded) || result.Stop != nlp.TimeLimit {
 			t.Errorf("got %v", err)
 		}

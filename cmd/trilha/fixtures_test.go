@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"runtime"
 	"strconv"
 	"strings"
 	"testing"
@@ -34,6 +35,12 @@ var (
 	unbounded = strings.NewReplacer("O0 0", "O0 1", "r\n1 2\n", "r\n2 2\n").Replace(budget) + "x2\n0 5\n1 5\n"
 	crossed   = strings.Replace(budget, "b\n2 0.75\n", "b\n0 3 1\n", 1)
 )
+
+// outrunsTheClock reports whether a small solve may end before a time limit among
+// the options is seen to pass: the clock of Windows moves in ticks of up to 16 ms.
+func outrunsTheClock(options string) bool {
+	return runtime.GOOS == "windows" && strings.Contains(options, "_time=")
+}
 
 // call describes one run in a fresh working folder.
 type call struct {

@@ -99,6 +99,9 @@ func TestCodesUnderEachName(t *testing.T) {
 		{undefined, "", 501, 550, "Invalid number in NLP function", ""},
 		{budget, "method=spg", 502, 552, "Invalid option setting", ""},
 	} {
+		if outrunsTheClock(c.options) {
+			continue
+		}
 		for name, code := range map[string]int{"trilha": c.own, "ipopt": c.ipopts} {
 			files := map[string]string{"m.nl": c.model}
 			r := call{name: name, args: words("m -AMPL " + c.options), files: files, interrupted: c.ipopts == 403}.run(t, exitOK)

@@ -74,6 +74,9 @@ func TestResultCodesAndPhrases(t *testing.T) {
 		{budget, "method=spg", false, 502, exitBadInput, "does not suit"},
 	} {
 		t.Run(strconv.Itoa(c.code), func(t *testing.T) {
+			if outrunsTheClock(c.option) {
+				t.Skip("the solve may end within one tick of the clock")
+			}
 			for flag, status := range map[string]int{"-AMPL": exitOK, "-s": c.status} {
 				files := map[string]string{"m.nl": c.model}
 				call{args: words("m " + flag + " " + c.option), files: files, interrupted: c.interrupted}.run(t, status)

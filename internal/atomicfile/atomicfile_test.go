@@ -6,6 +6,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"testing"
 )
@@ -56,6 +57,9 @@ func TestReplacementKeepsLinkAndPermissions(t *testing.T) {
 		t.Fatal(err)
 	}
 	wantContent(t, path, "new")
+	if runtime.GOOS == "windows" {
+		return // a file's mode there says only whether it is read-only
+	}
 	if info, err := os.Stat(path); err != nil || info.Mode().Perm() != 0o600 {
 		t.Errorf("got %v (%v), want mode 0600", info, err)
 	}

@@ -6,6 +6,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -53,8 +54,14 @@ func TestBadBoundsFileChangesNothing(t *testing.T) {
 
 func TestHugeOrEndlessNamesCostOnlyAWarning(t *testing.T) {
 	for want, create := range map[string]func(path string) error{
-		"at most":            func(path string) error { return os.Truncate(path, 1<<30) },
-		"not a regular file": func(path string) error { _ = os.Remove(path); return os.Symlink(os.DevNull, path) },
+		"at most": func(path string) error { return os.Truncate(path, 1<<30) },
+		"not a regular file": func(path string) error {
+			_ = os.Remove(path)
+			if runtime.GOOS == "windows" { // where NUL is a reserved name, not a file to link to
+				return os.Mkdir(path, 0o700)
+			}
+			return os.Symlink(os.DevNull, path)
+		},
 	} {
 		folder := writeFiles(t, map[string][]byte{"m.nl": []byte(withObjective(2, "v0")), "m.col": nil})
 		if err := create(filepath.Join(folder, "m.col")); err != nil {

@@ -6,6 +6,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -94,6 +95,9 @@ func TestManualListsTheFieldsOfRealLogs(t *testing.T) {
 }
 
 func TestRecipesFindSomething(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("the recipes are written for a POSIX shell")
+	}
 	if _, err := exec.LookPath("jq"); err != nil {
 		t.Skip(err)
 	}
