@@ -58,7 +58,8 @@ func TestALooseToleranceStillBoundsTheViolation(t *testing.T) {
 		if limit == 0 {
 			limit = 1e-4
 		}
-		if off := math.Abs(result.X[0]*result.X[0] - 1e6); off > limit || off != result.Absolute.Infeasibility {
+		area := float64(result.X[0] * result.X[0]) // rounded as the model rounds it, not fused with the subtraction
+		if off := math.Abs(area - 1e6); off > limit || off != result.Absolute.Infeasibility {
 			t.Errorf("violated by %v, reported as %v, with the limit %v", off, result.Absolute.Infeasibility, limit)
 		}
 	}
