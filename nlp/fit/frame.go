@@ -86,7 +86,8 @@ func (f *frame) parameters(z []float64) ([]float64, error) {
 		case z[j] >= f.upper[j]:
 			f.x[j] = o.Upper[j]
 		default:
-			f.x[j] = vec.Clamp(x+f.scales[j]*z[j], o.Lower[j], o.Upper[j])
+			// Not fused: a step must be able to cancel x exactly, on the way to a far smaller value.
+			f.x[j] = vec.Clamp(x+float64(f.scales[j]*z[j]), o.Lower[j], o.Upper[j])
 		}
 	}
 	return f.x, nil
