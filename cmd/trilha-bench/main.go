@@ -5,6 +5,7 @@
 //	trilha-bench [flags] [folder or .nl file ...]
 //	trilha-bench -peer ipopt -profile profile.svg models/
 //	trilha-bench -peer ipopt -control 1e4,1e5 -pde 1e4
+//	trilha-bench -peer ipopt -units 6 models/
 //
 // Every answer is judged by evaluating the KKT conditions at the point in the
 // .sol file, whatever the solver says of it.
@@ -34,12 +35,16 @@ type benchmark struct {
 	repeat       int
 	tsv, profile string
 	save         string
+	text         bool
+	decades      int // of the other units, or 0
+	seed         uint64
 }
 
 // row holds each solver's run on one model.
 type row struct {
 	name                   string
 	variables, constraints int
+	maximize               bool
 	runs                   []run
 }
 
@@ -62,7 +67,7 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		return 2
 	}
 	if b.save != "" {
-		err = saveModels(b.save, b.models)
+		err = b.saveModels()
 	} else {
 		err = b.run(ctx, stdout)
 	}
@@ -88,6 +93,9 @@ func parseFlags(args []string, stderr io.Writer) (*benchmark, error) {
 	flags.StringVar(&b.tsv, "tsv", "", "write every run to this `file`")
 	flags.StringVar(&b.profile, "profile", "", "draw the performance profile in this .svg or .png `file`")
 	flags.StringVar(&b.save, "save", "", "write the models to this `folder`, and solve nothing")
+	flags.BoolVar(&b.text, "text", false, "turn binary .nl files into text, for a solver that reads only text")
+	flags.IntVar(&b.decades, "units", 0, "multiply each variable, each row and the objective by a random power of ten within these `decades`")
+	flags.Uint64Var(&b.seed, "seed", 1, "the `number` of the random draw for -units")
 
 	var paths []string
 	for len(args) > 0 { // flags may follow the paths
@@ -121,6 +129,8 @@ func (b *benchmark) check() error {
 	switch {
 	case b.limit <= 0 || b.repeat < 1:
 		return errors.New("-limit and -repeat must be positive")
+	case b.decades < 0 || b.decades > maxDecades:
+		return fmt.Errorf("-units: %d is not a number of decades from 0 to %d", b.decades, maxDecades)
 	case b.profile != "" && len(b.solvers) < 2:
 		return errors.New("-profile needs a -peer")
 	case b.profile != "" && pictureFormat(b.profile) == "":
@@ -133,6 +143,9 @@ func (b *benchmark) check() error {
 // the models that it finished.
 func (b *benchmark) run(ctx context.Context, w io.Writer) error {
 	t := newTable(w, b.solvers, b.models)
+	if b.decades > 0 {
+		printf(w, "In other units: ±%d decades, seed %d\n", b.decades, b.seed)
+	}
 	t.heading(ctx)
 	var rows []row
 	var leftOut []string

@@ -139,6 +139,7 @@ func TestBadArguments(t *testing.T) {
 		"-peer:":              "-pde 10 -peer ./absent",
 		"needs a -peer":       "-pde 10 -profile p.svg",
 		"must be positive":    "-pde 10 -repeat 0",
+		"number of decades":   "-pde 10 -units 13",
 		"nowhere":             "-pde 10 -tsv nowhere/runs.tsv",
 	} {
 		wantText(t, bench(t, 2, append(strings.Fields(args), "-solver", acting(t, "solve"))...), complaint)
@@ -164,4 +165,19 @@ func TestProfileAndComparisonOfKnownTimes(t *testing.T) {
 	var output strings.Builder
 	newTable(&output, make([]solver, 2), nil).summary(rows)
 	wantText(t, output.String(), "geometric mean 0.500, worst 2.00; faster on 1.", "Slower on: lost (2.00)", "only by the peer: false")
+}
+
+func TestWorseObjectiveFollowsTheSense(t *testing.T) {
+	pair := func(name string, maximize bool, own, peer float64) row {
+		return row{name: name, maximize: maximize, runs: []run{
+			{verdict: solved, seconds: 1, residuals: residuals{objective: own}},
+			{verdict: solved, seconds: 2, residuals: residuals{objective: peer}},
+		}}
+	}
+	var output strings.Builder
+	newTable(&output, []solver{{label: "own"}, {label: "peer"}}, nil).summary([]row{
+		pair("higher", false, 2, 1), pair("lower", false, -2, -1), pair("less", true, 1, 2),
+		pair("close", false, 1e6, 1e6+1), pair("tiny", false, 1e-5, 1e-9),
+	})
+	wantText(t, output.String(), "own has the worse objective on 2: higher, less\n", "peer has the worse objective on 1: lower\n")
 }

@@ -1,9 +1,11 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -11,7 +13,6 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/trilha-nlp/trilha/internal/atomicfile"
 	"github.com/trilha-nlp/trilha/nlp/ampl"
 )
 
@@ -35,7 +36,8 @@ func (b *benchmark) measure(ctx context.Context, model source) (row, error) {
 	}
 	defer func() { _ = os.RemoveAll(folder) }()
 	stub := filepath.Join(folder, "model")
-	if err := atomicfile.Write(stub+".nl", model.write); err != nil {
+	u, err := b.present(stub+".nl", model)
+	if err != nil {
 		return row{}, err
 	}
 
@@ -55,28 +57,30 @@ func (b *benchmark) measure(ctx context.Context, model source) (row, error) {
 		}
 	}
 
-	m, err := readModel(stub+".nl", model.name)
+	var original bytes.Buffer // made again, since memory held during the runs would count as theirs
+	if err := model.write(&original); err != nil {
+		return row{}, err
+	}
+	m, err := readModel(&original, model.name)
 	if err != nil {
 		return row{}, err
 	}
 	check := newChecker(m.Problem())
 	for i := range runs {
 		if r := &runs[i]; r.answer != nil {
+			if u != nil {
+				u.restore(r.answer)
+			}
 			r.verdict, r.residuals = check.judge(r.answer)
 			r.answer = nil
 		}
 	}
-	return row{model.name, check.variables, check.constraints, runs}, nil
+	return row{model.name, check.variables, check.constraints, check.Maximize, runs}, nil
 }
 
-// readModel gives errors the model's own name in place of its copy's.
-func readModel(path, name string) (*ampl.Model, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = file.Close() }()
-	m, err := ampl.Read(file, name+".nl")
+// readModel refuses a model whose answers cannot be checked.
+func readModel(r io.Reader, name string) (*ampl.Model, error) {
+	m, err := ampl.Read(r, name+".nl")
 	if err == nil && len(m.Problem().Complements) > 0 {
 		return nil, fmt.Errorf("%s.nl: %w: the check of answers does not cover complementarity", name, ampl.ErrUnsupported)
 	}

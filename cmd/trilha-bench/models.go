@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"compress/gzip"
 	"errors"
 	"fmt"
@@ -119,12 +120,39 @@ func generated(family, sizes string, build func(variables int) *model.Model) ([]
 	return models, nil
 }
 
-func saveModels(folder string, models []source) error {
-	if err := os.MkdirAll(folder, 0o777); err != nil {
+// present writes a model as the solvers are to see it, and returns its units if they are new.
+func (b *benchmark) present(path string, model source) (u *units, err error) {
+	if !b.text && b.decades == 0 {
+		return nil, atomicfile.Write(path, model.write)
+	}
+	var original bytes.Buffer
+	if err := model.write(&original); err != nil {
+		return nil, err
+	}
+	m, err := readModel(bytes.NewReader(original.Bytes()), model.name)
+	if err != nil {
+		return nil, err
+	}
+	text := asText(original.Bytes())
+	if b.decades > 0 {
+		sizes := newChecker(m.Problem())
+		u = drawUnits(model.name, sizes.variables, sizes.constraints, b.decades, b.seed)
+		if text, err = u.rescale(text); err != nil {
+			return nil, fmt.Errorf("%s.nl: %w", model.name, err)
+		}
+	}
+	return u, atomicfile.Write(path, func(w io.Writer) error {
+		_, err := w.Write(text)
+		return err
+	})
+}
+
+func (b *benchmark) saveModels() error {
+	if err := os.MkdirAll(b.save, 0o777); err != nil {
 		return err
 	}
-	for _, m := range models {
-		if err := atomicfile.Write(filepath.Join(folder, m.name+".nl"), m.write); err != nil {
+	for _, m := range b.models {
+		if _, err := b.present(filepath.Join(b.save, m.name+".nl"), m); err != nil {
 			return err
 		}
 	}

@@ -88,6 +88,17 @@ func (r row) timeRatio() (ratio float64, both bool) {
 	return r.runs[0].seconds / r.runs[1].seconds, r.runs[0].verdict == solved && r.runs[1].verdict == solved
 }
 
+// worseObjective returns which solver's objective is the worse, and whether it is by more
+// than a solver's tolerance explains.
+func (r row) worseObjective() (solver int, differ bool) {
+	const tolerance = 1e-4
+	own, peer := r.runs[0].objective, r.runs[1].objective
+	if (own < peer) != r.maximize {
+		solver = 1
+	}
+	return solver, math.Abs(own-peer) > tolerance*max(1, math.Abs(own), math.Abs(peer))
+}
+
 func (t table) summary(rows []row) {
 	printf(t.w, "\n")
 	for i, s := range t.solvers {
@@ -111,10 +122,14 @@ func (t table) summary(rows []row) {
 func (t table) comparison(rows []row) {
 	var ratios []float64
 	var slower, lost []string
+	var worse [2][]string
 	for _, r := range rows {
 		ratio, both := r.timeRatio()
 		if both {
 			ratios = append(ratios, ratio)
+			if i, differ := r.worseObjective(); differ {
+				worse[i] = append(worse[i], displayed(r.name))
+			}
 			if ratio >= 1 {
 				slower = append(slower, fmt.Sprintf("%s (%.2f)", displayed(r.name), ratio))
 			}
@@ -132,12 +147,17 @@ func (t table) comparison(rows []row) {
 	if len(lost) > 0 {
 		printf(t.w, "Solved only by the peer: %s\n", strings.Join(lost, ", "))
 	}
+	for i, names := range worse {
+		if len(names) > 0 {
+			printf(t.w, "%s has the worse objective on %d: %s\n", t.solvers[i].label, len(names), strings.Join(names, ", "))
+		}
+	}
 }
 
 func writeTSV(w io.Writer, solvers []solver, rows []row) error {
 	records := [][]string{{
 		"model", "variables", "constraints", "solver", "verdict", "objective", "infeasibility", "stationarity",
-		"seconds", "cpu_seconds", "iterations", "peak_bytes",
+		"seconds", "cpu_seconds", "iterations", "peak_bytes", "unit_free_error",
 	}}
 	for _, r := range rows {
 		for i, run := range r.runs {
@@ -146,6 +166,7 @@ func writeTSV(w io.Writer, solvers []solver, rows []row) error {
 				fmt.Sprint(run.objective), fmt.Sprintf("%.3g", run.infeasibility), fmt.Sprintf("%.3g", run.stationarity),
 				fmt.Sprintf("%.6f", run.seconds), fmt.Sprintf("%.6f", run.cpuSeconds),
 				cell("%d", run.iterations, run.iterations >= 0), cell("%.0f", run.peakBytes, run.peakBytes > 0),
+				fmt.Sprintf("%.3g", run.unitFree),
 			})
 		}
 	}

@@ -6,6 +6,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
+// noBound is the size from which a bound stands for none.
+const noBound = 1e19
+
 // nudge is the share by which the variables move to show the size of an objective that is
 // zero at the start and at the answer.
 const nudge = 0.1
@@ -86,8 +89,7 @@ func pressedGap(value, force, lower, upper float64) float64 {
 
 // boundOf returns bounds[i], or an infinity of the given sign where there is none.
 func boundOf(bounds []float64, i, sign int) float64 {
-	const absent = 1e19
-	if bounds == nil || math.Abs(bounds[i]) >= absent {
+	if bounds == nil || math.Abs(bounds[i]) >= noBound {
 		return math.Inf(sign)
 	}
 	return bounds[i]

@@ -1,7 +1,9 @@
-"""Measures SciPy's least_squares on the fits of TestNIST and BenchmarkMillionObservations.
+"""Measures SciPy's least_squares on the fits of TestNIST and BenchmarkMillionObservations,
+and its L-BFGS-B on the problems of BenchmarkGradientOnly in cmd/trilha-bench.
 
     python anchors.py nist FOLDER_WITH_NIST_FILES
     python anchors.py million
+    python anchors.py gradient
 """
 import pathlib
 import re
@@ -12,9 +14,11 @@ from collections.abc import Callable
 
 import numpy as np
 import scipy
-from scipy.optimize import least_squares
+from scipy.optimize import least_squares, minimize, rosen, rosen_der
+from scipy.special import expit
 
 Residuals = Callable[[np.ndarray], np.ndarray]
+ValueAndGradient = Callable[[np.ndarray], tuple[float, np.ndarray]]
 
 
 def read_nist(path: pathlib.Path) -> tuple[Residuals, np.ndarray]:
@@ -78,6 +82,34 @@ def million() -> None:
         print(f"{method}: {time.perf_counter() - began:.2f} s, cost {result.cost:.6f}, peak so far {peak:.0f} MB")
 
 
+def uniform(count: int) -> np.ndarray:
+    """Returns the first numbers of SplitMix64, in [0, 1)."""
+    z = np.arange(1, count + 1, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15)
+    z = (z ^ z >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ z >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
+    return ((z ^ z >> np.uint64(31)) >> np.uint64(11)) / 2**53
+
+
+def logistic(span: float) -> ValueAndGradient:
+    draws, j = uniform(100_000 * 51).reshape(-1, 51), np.arange(50)
+    features = 2 * draws[:, :50] - 1
+    signs = np.where(draws[:, 50] < expit(features @ np.cos(j) / 2), -1, 1)
+    data = signs[:, None] * features * span ** (j / 49)
+    return lambda x: (np.logaddexp(0, data @ x).mean(), expit(data @ x) @ data / len(data))
+
+
+def gradient() -> None:
+    problems: dict[str, tuple[ValueAndGradient, np.ndarray]] = {
+        "logistic": (logistic(1), np.zeros(50)),
+        "uneven": (logistic(25), np.zeros(50)),
+        "rosenbrock": (lambda x: (rosen(x), rosen_der(x)), np.tile([-1.2, 1], 75)),
+    }
+    for name, (function, start) in problems.items():
+        for options in {}, {"ftol": 0, "gtol": 1e-8}:
+            result = minimize(function, start, jac=True, method="L-BFGS-B", options=options)
+            print(f"{name} {options}: {result.nfev} calls, f = {result.fun:.12g}, largest slope {np.abs(result.jac).max():.1e}")
+
+
 if __name__ == "__main__":
     print("SciPy", scipy.__version__)
-    {"nist": nist, "million": million}[sys.argv[1]](*sys.argv[2:])
+    {"nist": nist, "million": million, "gradient": gradient}[sys.argv[1]](*sys.argv[2:])
