@@ -9,6 +9,10 @@ import (
 // noBound is the size from which a bound stands for none.
 const noBound = 1e19
 
+// roundedZero is the size up to which a row's bound is taken for the round-off of a zero, as
+// in several of Maros and Mészáros's models. Where all rows are small, it shrinks with them.
+const roundedZero = 1e-13
+
 // nudge is the share by which the variables move to show the size of an objective that is
 // zero at the start and at the answer.
 const nudge = 0.1
@@ -44,10 +48,11 @@ func (c checker) unitFree(x, y, values, reduced, jacobian []float64, objective f
 	if c.Func == nil || objective == 0 && c.isFlat(x) {
 		scale = math.Inf(1) // zero duals would prove any feasible point
 	}
+	zero := roundedZero * min(floats.Norm(rowSizes, math.Inf(1)), 1)
 	for i, value := range values {
 		lower, upper := boundOf(c.ConstraintLower, i, -1), boundOf(c.ConstraintUpper, i, 1)
 		// A row with the bound zero can have no size at all, where its variables end at zero.
-		if nearest := min(max(value, lower), upper); nearest != 0 {
+		if nearest := min(max(value, lower), upper); math.Abs(nearest) > zero {
 			worst = max(worst, share(math.Abs(value-nearest), rowSizes[i]+math.Abs(nearest)))
 		}
 		worst = max(worst, share(math.Abs(y[i])*min(pressedGap(value, sense*y[i], lower, upper), rowSizes[i]), scale))

@@ -120,3 +120,22 @@ func TestVerdictsInSmallUnits(t *testing.T) {
 		}
 	}
 }
+
+// The rows are x = first and y = second, from the start (0, 0).
+func TestBoundThatIsARoundedZero(t *testing.T) {
+	for _, c := range []struct {
+		first, second float64
+		want          verdict
+	}{{2e-16, 1, solved}, {2e-12, 1, wrong}, {2e-16, 1e-15, wrong}} {
+		bounds := []float64{c.first, c.second}
+		p := &nlp.Problem{
+			Start: []float64{0, 0}, ConstraintLower: bounds, ConstraintUpper: bounds,
+			Constraints:     func(c, x []float64) error { copy(c, x); return nil },
+			Jacobian:        func(j, _ []float64) error { j[0], j[1] = 1, 1; return nil },
+			JacobianPattern: []nlp.Entry{{}, {Row: 1, Col: 1}},
+		}
+		if got, r := newChecker(p).judge(&answer{x: []float64{1e-10, c.second}}); got != c.want {
+			t.Errorf("bounds %v: %s with %+v, want %s", bounds, got, r, c.want)
+		}
+	}
+}
