@@ -19,6 +19,8 @@ const nudge = 0.1
 
 // unitFree returns the largest error of an answer in a measure that no change of units
 // alters. A variable's size is the larger of its value and its start. reduced is ∇f − Jᵀy.
+// The size of f is the largest of |f| at the start, at the answer and a nudge away from it, and
+// of what a nudge does to a row times its dual.
 func (c checker) unitFree(x, y, values, reduced, jacobian []float64, objective float64) (worst float64) {
 	sense := 1.0
 	if c.Maximize {

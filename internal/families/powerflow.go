@@ -11,7 +11,8 @@ import (
 // variablesPerBus counts a bus's voltage and angle, and its share of the flows and the generators.
 const variablesPerBus = 8
 
-// PowerFlow is the AC optimal power flow of a seeded network with about the given number of variables.
+// PowerFlow is the AC optimal power flow of a seeded network with about the given number of variables,
+// eight to a bus. Nothing ensures that a given size is feasible.
 func PowerFlow(variables int) *model.Model {
 	m := model.New()
 	Network{Buses: variables / variablesPerBus, Load: 1}.State(m, rand.New(rand.NewPCG(1, 1)))
