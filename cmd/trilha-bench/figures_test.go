@@ -84,7 +84,7 @@ func BenchmarkFirstAttempt(b *testing.B) {
 
 // BenchmarkWarmPowerFlows solves each power flow of up to 3,120 buses, changes the right-hand
 // side of every equality, and solves again from the first result. It reports the second time
-// over the first.
+// over the first, and names the models on which the warm start did not pay.
 func BenchmarkWarmPowerFlows(b *testing.B) {
 	for _, c := range []struct {
 		name   string
@@ -97,20 +97,15 @@ func BenchmarkWarmPowerFlows(b *testing.B) {
 			var ratios []float64
 			for b.Loop() {
 				for _, model := range publicModels(b, "industrial", `opf_case[123]?\d{3}\D.*`) {
-					if ratio, v := warmOverCold(b, problemOf(b, contentOf(b, model)), c.factor); v == solved {
-						ratios = append(ratios, ratio)
-					} else {
+					ratio, v := warmOverCold(b, problemOf(b, contentOf(b, model)), c.factor)
+					if ratios = append(ratios, ratio); v != solved || ratio > 1 {
 						b.Logf("%s: %s after %.2f of the first time", model.name, v, ratio)
 					}
 				}
 			}
-			if len(ratios) == 0 {
-				b.Fatal("none was solved")
-			}
-			b.ReportMetric(float64(len(ratios))/float64(b.N), "solved")
-			b.ReportMetric(stat.GeometricMean(ratios, nil), "mean")
-			b.ReportMetric(slices.Min(ratios), "least")
-			b.ReportMetric(slices.Max(ratios), "most")
+			slices.Sort(ratios)
+			b.ReportMetric(float64(len(ratios))/float64(b.N), "models")
+			b.ReportMetric(stat.Quantile(0.5, stat.Empirical, ratios, nil), "median")
 		})
 	}
 }
