@@ -107,7 +107,8 @@ def gradient() -> None:
     for name, (function, start) in problems.items():
         for options in {}, {"ftol": 0, "gtol": 1e-8}:
             result = minimize(function, start, jac=True, method="L-BFGS-B", options=options)
-            print(f"{name} {options}: {result.nfev} calls, f = {result.fun:.12g}, largest slope {np.abs(result.jac).max():.1e}")
+            slope = np.abs(result.jac).max()
+            print(f"{name} {options}: {result.nfev} calls, f = {result.fun:.12g}, largest slope {slope:.1e}")
 
 
 if __name__ == "__main__":
