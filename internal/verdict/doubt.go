@@ -13,6 +13,7 @@ const (
 	// many times what they were when they first meant something.
 	hugeForce, forceGrowth = 1e3, 10
 	// From drowningForce times its size, they have exploded however early they got there.
+	// Degenerate rows can take them there in one step, and then they show no growth.
 	drowningForce = 1e10
 	// The shares of their sizes by which variables leave a point with exploding
 	// multipliers, and a flat one.
